@@ -1,0 +1,52 @@
+"""Invertible low-divergence coding: uniform messages to strings that look i.i.d., and back.
+
+>>> code = design([0.89, 0.11], n=1024, max_divergence=1e-6)
+>>> decode(encode(b"any bytes", code), code)
+b'any bytes'
+"""
+
+from . import bounds, limits
+from .classes.typeclass import TypeClass
+from .codes.base import Code, from_json
+from .codes.ccdm import CCDM
+from .codes.classwise import ClasswiseCode
+from .codes.llf import LLFCode
+from .codes.mlf import MLFCode
+from .codes.optimal import OptimalDM
+from .codes.product import ProductDM
+from .codes.shell import ShellDM
+from .errors import CorruptStreamError, ILDError, LimitError, NotACodewordError
+from .measures.interval import Interval
+from .stream import decode, decode_pieces, encode, encode_pieces
+from .studies.design import design
+from .studies.partition import partition
+from .target import Target
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "CCDM",
+    "ClasswiseCode",
+    "Code",
+    "CorruptStreamError",
+    "ILDError",
+    "Interval",
+    "LLFCode",
+    "LimitError",
+    "MLFCode",
+    "NotACodewordError",
+    "OptimalDM",
+    "ProductDM",
+    "ShellDM",
+    "Target",
+    "TypeClass",
+    "bounds",
+    "decode",
+    "decode_pieces",
+    "design",
+    "encode",
+    "encode_pieces",
+    "from_json",
+    "limits",
+    "partition",
+]

@@ -1,0 +1,113 @@
+"""Feeding the compiled loops: in short chunks, so that Ctrl-C works, and on several threads.
+
+Which fair bits a block gets is decided on the calling thread, by a schedule that does not depend
+on the number of workers.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from ._randomness import Source
+from .errors import ILDError, LimitError
+
+CHUNK_LETTERS = 1 << 18
+CHUNKS_IN_FLIGHT = 64
+
+Job: TypeAlias = Callable[[], object]
+Runner: TypeAlias = Callable[[Iterable[Job]], None]
+Step: TypeAlias = Callable[[int, int, bytes, int], tuple[int, int]]
+"""(first block, stop, fair bits, place in them) to (blocks finished, new place)."""
+
+
+class Chunk:
+    """Blocks that are being encoded, with the fair bits that they have not used yet."""
+
+    def __init__(self, step: Step, first: int, stop: int, estimate: float) -> None:
+        self.step, self.first, self.stop, self.estimate = step, first, stop, estimate
+        self.fair, self.place = b"", 0
+        self.done = self.drawn = self.stalled = 0
+
+    def feed(self, source: Source) -> Job:
+        """Draw what the remaining blocks are expected to need, or a little more for a stuck one."""
+        if self.stalled > (1 << 20) + (1 << 15) * self.estimate:
+            raise ILDError(f"rng gave {self.stalled:,} bits that drew no word; it is not random")
+        if self.done:
+            wanted = (self.stop - self.first) * self.drawn / self.done
+        elif self.drawn:
+            wanted = 0
+        else:
+            wanted = (self.stop - self.first) * self.estimate
+        if self.stalled:
+            wanted = max(wanted, 64, self.stalled / 4)
+        fresh = source.bytes(int(min(wanted, 1 << 28) + 7) // 8)
+        self.fair, self.place = self.fair[self.place // 8 :] + fresh, self.place % 8
+        self.drawn += 8 * len(fresh)
+        self.stalled += 8 * len(fresh)
+        return self.run
+
+    def run(self) -> None:
+        done, self.place = self.step(self.first, self.stop, self.fair, self.place)
+        if done:
+            self.first, self.done, self.stalled = self.first + done, self.done + done, 0
+        else:
+            self.stalled = max(self.stalled, 1)
+
+
+def chunks(blocks: int, n: int) -> list[tuple[int, int]]:
+    size = max(1, CHUNK_LETTERS // n)
+    return [(first, min(first + size, blocks)) for first in range(0, blocks, size)]
+
+
+def threads_for(workers: int) -> int:
+    return 1 if workers == 1 else min(workers, max(2, os.cpu_count() or 1))
+
+
+def _in_turn(jobs: Iterable[Job]) -> None:
+    for job in jobs:
+        job()
+
+
+@contextmanager
+def runner(threads: int) -> Iterator[Runner]:
+    """A function that runs jobs to their end."""
+    if threads <= 1:
+        yield _in_turn
+        return
+    pool = ThreadPoolExecutor(threads, "ildcore")
+
+    def side_by_side(jobs: Iterable[Job]) -> None:
+        futures = []
+        for job in jobs:
+            try:
+                futures.append(pool.submit(job))
+            except RuntimeError as error:
+                raise LimitError(f"no thread can be started ({error}); use workers=1") from None
+        for future in futures:
+            future.result()
+
+    try:
+        yield side_by_side
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def encode_block(step: Step, estimate: float, source: Source) -> None:
+    chunk = Chunk(step, 0, 1, estimate)
+    while not chunk.done:
+        chunk.feed(source)()
+
+
+def encode_blocks(
+    step: Step, blocks: int, n: int, estimate: float, source: Source, threads: int
+) -> None:
+    """Run `step` until all blocks are done. `estimate` is the fair bits that one needs."""
+    spans = chunks(blocks, n)
+    with runner(min(threads, len(spans))) as run:
+        for at in range(0, len(spans), CHUNKS_IN_FLIGHT):
+            open_chunks = [Chunk(step, *span, estimate) for span in spans[at:][:CHUNKS_IN_FLIGHT]]
+            while open_chunks:
+                run(chunk.feed(source) for chunk in open_chunks)
+                open_chunks = [chunk for chunk in open_chunks if chunk.first < chunk.stop]

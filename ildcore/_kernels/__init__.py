@@ -1,0 +1,1 @@
+"""Compiled kernels. Callers validate arguments; the loops run without the GIL."""

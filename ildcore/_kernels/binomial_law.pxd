@@ -1,0 +1,16 @@
+from .fair cimport Bits
+from .gmp cimport Int
+from .workspace cimport Workspace
+
+
+# A letter is a one with probability ones / both.
+cdef struct Odds:
+    const Int* zeros
+    const Int* ones
+    const Int* both
+    double p, spread  # ones / both, and p (1 - p)
+    double up, down   # ones / zeros and its inverse, where a step that way is possible
+    double doubt      # how far off a probability in floating point is taken to be
+
+
+cdef size_t draw_ones(Workspace work, const Odds* odds, size_t length, Bits* bits) noexcept nogil

@@ -1,0 +1,85 @@
+"""The one file that knows how GMP is bound.
+
+Nothing links to GMP. The functions are looked up in the copy that gmpy2 has loaded, so both
+sides share one allocator, also when a host program has replaced it.
+"""
+
+import ctypes
+
+import gmpy2
+
+cdef extern from "gmpy2.h":
+    ctypedef struct MPZ_Object:
+        Int* z
+
+    int import_gmpy2() except -1
+    void* GMPy_MPZ_New(void* context) except NULL
+
+from cpython.ref cimport Py_DECREF
+
+import_gmpy2()
+cdef object library = ctypes.CDLL(gmpy2.gmpy2.__file__)
+cdef type mpz = gmpy2.mpz
+
+
+cdef void* symbol(str name) except NULL:
+    """The address of a GMP or MPFR symbol."""
+    try:
+        return <void*><size_t>ctypes.cast(library[name], ctypes.c_void_p).value
+    except AttributeError:
+        raise ImportError(
+            f"this build of gmpy2 does not expose {name}; install gmpy2 from a wheel"
+        ) from None
+
+
+cdef const Int* borrow(object value) except NULL:
+    """The number inside an mpz, valid for as long as the object lives."""
+    if type(value) is not mpz:
+        raise TypeError(f"expected an mpz, not {type(value).__name__}")
+    return (<MPZ_Object*>value).z
+
+
+cdef object export(const Int* value):
+    """A copy of the number as an mpz."""
+    cdef object result = <object>GMPy_MPZ_New(NULL)
+    Py_DECREF(result)  # the cast has added a reference to the one that gmpy2 handed over
+    gmp.set((<MPZ_Object*>result).z, value)
+    return result
+
+
+if (<int*>symbol("__gmp_bits_per_limb"))[0] != 64:
+    raise ImportError("ildcore needs a GMP with 64-bit limbs")
+
+gmp.init = <Unary>symbol("__gmpz_init")
+gmp.clear = <Unary>symbol("__gmpz_clear")
+gmp.set = <Copy>symbol("__gmpz_set")
+gmp.swap = <Copy>symbol("__gmpz_swap")
+gmp.set_ui = <FromWord>symbol("__gmpz_set_ui")
+gmp.bin_uiui = <FromWords>symbol("__gmpz_bin_uiui")
+gmp.ui_pow_ui = <FromWords>symbol("__gmpz_ui_pow_ui")
+gmp.add = <Binary>symbol("__gmpz_add")
+gmp.sub = <Binary>symbol("__gmpz_sub")
+gmp.mul = <Binary>symbol("__gmpz_mul")
+gmp.addmul = <Binary>symbol("__gmpz_addmul")
+gmp.submul = <Binary>symbol("__gmpz_submul")
+gmp.divexact = <Binary>symbol("__gmpz_divexact")
+gmp.fdiv_q = <Binary>symbol("__gmpz_fdiv_q")
+gmp.fdiv_r = <Binary>symbol("__gmpz_fdiv_r")
+gmp.add_ui = <ByWord>symbol("__gmpz_add_ui")
+gmp.sub_ui = <ByWord>symbol("__gmpz_sub_ui")
+gmp.mul_ui = <ByWord>symbol("__gmpz_mul_ui")
+gmp.addmul_ui = <ByWord>symbol("__gmpz_addmul_ui")
+gmp.divexact_ui = <ByWord>symbol("__gmpz_divexact_ui")
+gmp.pow_ui = <ByWord>symbol("__gmpz_pow_ui")
+gmp.mul_2exp = <ByWord>symbol("__gmpz_mul_2exp")
+gmp.fdiv_q_2exp = <ByWord>symbol("__gmpz_fdiv_q_2exp")
+gmp.fdiv_r_2exp = <ByWord>symbol("__gmpz_fdiv_r_2exp")
+gmp.fdiv_q_ui = <DivideByWord>symbol("__gmpz_fdiv_q_ui")
+gmp.fdiv_qr = <Divide>symbol("__gmpz_fdiv_qr")
+gmp.get_d_2exp = <Frexp>symbol("__gmpz_get_d_2exp")
+gmp.limbs_write = <Write>symbol("__gmpz_limbs_write")
+gmp.n_add_n = <LimbsAdd>symbol("__gmpn_add_n")
+gmp.n_sub_n = <LimbsAdd>symbol("__gmpn_sub_n")
+gmp.n_add = <LimbsMixed>symbol("__gmpn_add")
+gmp.n_mul = <LimbsMixed>symbol("__gmpn_mul")
+gmp.n_tdiv_qr = <LimbsDivide>symbol("__gmpn_tdiv_qr")

@@ -1,0 +1,60 @@
+"""Fair bits from whatever the caller passes as `rng`."""
+
+import operator
+import os
+import random
+from collections.abc import Callable
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from ._values import integer, is_integer, show
+from .errors import ILDError
+
+
+class BitGenerator(Protocol):
+    def getrandbits(self, count: int, /) -> int: ...
+
+
+Rng: TypeAlias = "int | np.integer[Any] | np.random.Generator | BitGenerator | None"
+
+
+class Source:
+    """Hands out the bits of one `rng`, in order. Only the calling thread uses it."""
+
+    def __init__(self, rng: Rng) -> None:
+        self._getrandbits: Callable[[int], int] | None = None
+        self._bytes: Callable[[int], bytes] = os.urandom
+        if rng is None:
+            return
+        if is_integer(rng):
+            # A text seed is hashed, so these bits are not those of the caller's Random(seed).
+            self._getrandbits = random.Random(f"ildcore {integer(rng, 'rng'):x}").getrandbits
+        elif hasattr(rng, "getrandbits"):
+            self._getrandbits = rng.getrandbits
+        elif isinstance(rng, np.random.Generator):
+            self._bytes = rng.bytes
+        else:
+            raise TypeError(
+                "rng must be None, an integer seed, a numpy.random.Generator or an object with "
+                f"getrandbits, not {type(rng).__name__}"
+            )
+
+    def getrandbits(self, count: int) -> int:
+        if count == 0:
+            return 0
+        if self._getrandbits is None:
+            return int.from_bytes(self._bytes((count + 7) // 8), "little") >> (-count % 8)
+        value = operator.index(self._getrandbits(count))
+        if value < 0 or value.bit_length() > count:
+            raise ILDError(f"rng.getrandbits({count}) gave {show(value)}, which is out of range")
+        return value
+
+    def bytes(self, count: int) -> bytes:
+        if self._getrandbits is None:
+            return self._bytes(count) if count else b""
+        return self.getrandbits(8 * count).to_bytes(count, "little")
+
+
+def source_of(rng: Rng) -> Source:
+    return rng if isinstance(rng, Source) else Source(rng)

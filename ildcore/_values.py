@@ -1,0 +1,137 @@
+"""Reading the numbers that callers pass, exactly, and showing them in messages."""
+
+import math
+import operator
+import re
+from collections.abc import Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpfr, mpq, mpz
+
+from .errors import ILDError, LimitError
+from .limits import MAX_LETTERS, MAX_N, MAX_WEIGHT_BITS
+
+_DECIMAL = re.compile(r"([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
+_RATIO = re.compile(r"([+-]?\d+) */ *(\d+)", re.ASCII)
+_MAX_DIGITS = MAX_WEIGHT_BITS // 3
+
+
+def show(value: Any) -> str:
+    """A value for a message, short even if it has a million digits."""
+    if isinstance(value, int | mpz):
+        if value.bit_length() <= 64:
+            return str(value)
+        exact = abs(value) & (abs(value) - 1) == 0
+        return f"{'' if exact else 'about '}{'-' * (value < 0)}2**{value.bit_length() - 1}"
+    if isinstance(value, Fraction | mpq):
+        return f"{show(value.numerator)}/{show(value.denominator)}".removesuffix("/1")
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def is_integer(value: Any) -> bool:
+    return isinstance(value, int | mpz | np.integer) and not isinstance(value, bool)
+
+
+def integer(value: Any, name: str, least: int = 0) -> int:
+    """Any kind of integer as an int."""
+    try:
+        if isinstance(value, bool | np.bool_):
+            raise TypeError
+        result = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
+    if result < least:
+        raise ILDError(f"{name} must be at least {least}, not {show(result)}")
+    return result
+
+
+def block_length(value: Any) -> int:
+    n = integer(value, "n", 1)
+    if n > MAX_N:
+        raise LimitError(f"n is {show(n)}, and the limit is {MAX_N:,}; use shorter blocks")
+    return n
+
+
+def one_for_each_letter(values: Any, name: str) -> list[Any]:
+    """The entries of a flat sequence that is as long as an alphabet."""
+    try:
+        if isinstance(values, str | bytes | Mapping | Set):
+            raise TypeError
+        entries = [entry for _, entry in zip(range(MAX_LETTERS + 1), values)]
+    except TypeError:
+        raise TypeError(
+            f"{name} must be a sequence with an entry for each letter, not {type(values).__name__}"
+        ) from None
+    if not entries:
+        raise ILDError(f"{name} is empty; give an entry for each letter")
+    if len(entries) > MAX_LETTERS:
+        raise LimitError(f"{name} has more than {MAX_LETTERS:,} letters; use a smaller alphabet")
+    if any(isinstance(entry, list | tuple) or getattr(entry, "ndim", 0) for entry in entries):
+        raise ILDError(f"{name} must be flat, with one number for each letter")
+    return entries
+
+
+def integers(values: Any, name: str, least: int | None = 0) -> tuple[int, ...]:
+    """An integer for each letter. As in any array, floats may hold them."""
+    result = []
+    for i, value in enumerate(one_for_each_letter(values, name)):
+        if isinstance(value, float | np.floating | np.bool_ | bool):
+            if not float(value).is_integer():
+                raise ILDError(f"{name}[{i}] is {value}; it must be a whole number")
+            value = int(value)
+        lowest = -(1 << MAX_WEIGHT_BITS) if least is None else least
+        result.append(integer(value, f"{name}[{i}]", lowest))
+    return tuple(result)
+
+
+def rational(value: Any, name: str) -> mpq:
+    """A number that is not negative, exactly. A float means its shortest decimal."""
+    if is_integer(value):
+        result = mpq(int(value))
+    elif isinstance(value, Fraction | mpq):
+        result = mpq(value.numerator, value.denominator)
+    elif isinstance(value, float):
+        result = _parse(float.__repr__(value), name)
+    elif isinstance(value, np.floating):
+        result = _parse(np.format_float_scientific(value, unique=True), name)
+    elif isinstance(value, str | Decimal | mpfr):
+        result = _parse(str(value).strip(), name)
+    else:
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    if result < 0:
+        raise ILDError(f"{name} is {show(value)}; it must not be negative")
+    return result
+
+
+def _parse(text: str, name: str) -> mpq:
+    if len(text) > 2 * _MAX_DIGITS:
+        raise _too_long(name)
+    if (ratio := _RATIO.fullmatch(text)) and mpz(ratio[2]):
+        return mpq(mpz(ratio[1].lstrip("+")), mpz(ratio[2]))
+    decimal = _DECIMAL.fullmatch(text)
+    if not decimal or not (decimal[2] or decimal[3]):
+        raise ILDError(f"{name} is {show(text)}; give a finite number such as 0.11 or 1/3")
+    sign, whole, places, power = decimal.groups("")
+    exponent = mpz(power.lstrip("+") or 0) - len(places)
+    if abs(exponent) > _MAX_DIGITS:
+        raise _too_long(name)
+    return mpz(sign.lstrip("+") + whole + places) * mpq(10) ** int(exponent)
+
+
+def _too_long(name: str) -> LimitError:
+    return LimitError(f"{name} has more than {_MAX_DIGITS:,} digits; round it")
+
+
+def log2(value: int) -> float:
+    """The logarithm of a positive integer of any length."""
+    shift = max(value.bit_length() - 64, 0)
+    return math.log2(int(value >> shift)) + shift
+
+
+def ratio(over: int, under: int) -> float:
+    """over / under as the nearest float, whatever the caller's gmpy2 context is."""
+    return int(over) / int(under)

@@ -1,0 +1,206 @@
+"""The classes of a set of strings, in exact order of probability."""
+
+import functools
+import weakref
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq, mpz
+
+from .._arrays import Floats, Letters
+from .._frozen import lazy
+from .._kernels.listed import ListedTable
+from .._kernels.memory import require
+from .._kernels.pair import PairTable
+from .._kernels.reals import real
+from .._kernels.table import Table
+from .._values import log2, show
+from ..errors import ILDError, LimitError
+from ..limits import MAX_CACHE_BYTES, MAX_EXACT_BYTES, MAX_PROBABILITY_BITS, MAX_TABLE_BYTES
+from ..target import Target
+from .compositions import Bounds, count_compositions, list_compositions, typical_bounds
+from .grouping import Grouping, groups_of, rank_bits
+
+
+class Plan:
+    """What a table would hold, found without building it."""
+
+    def __init__(self, target: Target, n: int, typical: mpq | None = None) -> None:
+        self.target, self.n, self.typical = target, n, typical
+        self.weights = [mpz(target.weights[g[0]]) for g in groups_of(target, typical is None)]
+        self.bounds: Bounds = [(0, n)] * len(self.weights)
+        if typical is not None:
+            self.bounds = typical_bounds(self.weights, n, typical)
+        self.rank_bits = rank_bits(n, target._support)
+        self.weight_bits = int(n * log2(target._total)) + 1
+        self.is_pair = len(self.weights) == 2
+        each = 80 if self.is_pair else 112 + 12 * len(self.weights) + self.rank_bits // 8
+        self.classes = count_compositions(n, self.bounds, MAX_TABLE_BYTES // each)
+        self.bytes = self.classes * each
+        self.exact_bytes = self.classes * (300 + (self.weight_bits + self.rank_bits) // 8)
+        self.exact_fits = self.exact_bytes <= MAX_EXACT_BYTES
+
+    @property
+    def fits(self) -> bool:
+        return self.bytes <= MAX_TABLE_BYTES and self.weight_bits <= MAX_PROBABILITY_BITS
+
+    def check(self) -> None:
+        if not self.classes:
+            raise ILDError(
+                f"no string of {self.n:,} letters is typical for typical={show(self.typical)}; "
+                "raise typical or n"
+            )
+        if self.bytes > MAX_TABLE_BYTES:
+            floor = "" if self.typical is None else "at least "
+            raise LimitError(
+                f"the class table would have {floor}{show(self.classes)} classes in "
+                f"{show(self.bytes >> 20)} MiB, and the limit is {MAX_TABLE_BYTES >> 20} MiB; "
+                "choose a smaller n, or ClasswiseCode, which needs no table"
+            )
+        if not self.fits:
+            raise LimitError(
+                f"the probability of a string would have {self.weight_bits:,} bits, and the limit "
+                f"is {MAX_PROBABILITY_BITS:,}; round the pmf, or use ClasswiseCode"
+            )
+
+    def check_exact(self, what: str) -> None:
+        """Raise unless an exact number for each class fits in memory."""
+        if not self.exact_fits:
+            raise LimitError(
+                f"{what} needs {self.exact_bytes >> 20:,} MiB of exact numbers for "
+                f"{self.classes:,} classes, and the limit is {MAX_EXACT_BYTES >> 20} MiB; "
+                "choose a smaller n"
+            )
+        require(2 * self.exact_bytes)
+
+
+class ClassTable:
+    """Class c has the positions start .. start + size - 1, counted from the most likely string.
+
+    A string's probability is its integer weight over `scale`. The `log_` arrays are in bits, a
+    value for each class. Sizes, probabilities and masses there are right to within 2^-9.
+    """
+
+    kernel: Table
+
+    def __init__(self, plan: Plan) -> None:
+        plan.check()
+        self.plan, self.target, self.n, self.weights = plan, plan.target, plan.n, plan.weights
+        self.grouping = Grouping.of_target(plan.target, plan.n, plan.typical is None)
+        self.footprint = self.grouping.footprint + 4 * plan.weight_bits
+        require(plan.bytes + self.footprint)
+        self.kernel = self._pair() if plan.is_pair else self._listed()
+        self.classes, self.total = self.kernel.classes, self.kernel.total
+        self.span, self.locate, self.weight = self.kernel.span, self.kernel.locate, self.kernel.weight
+        self.whole = self.total == mpz(self.target._support) ** self.n
+
+    def _pair(self) -> Table:
+        (low0, high0), (low1, high1) = self.plan.bounds
+        first, last = max(low1, self.n - high0), min(high1, self.n - low0)
+        total = mpz(self.target._support) ** self.n if last - first == self.n else None
+        return PairTable(self.grouping.layout, self.weights, first, last, total)
+
+    def _listed(self) -> Table:
+        self.rows = list_compositions(self.n, self.plan.bounds)
+        costs = _costs(self.weights, self.n)
+        return ListedTable(self.grouping.layout, self.weights, self.rows, costs, self.plan.rank_bits)
+
+    @lazy
+    def scale(self) -> mpz:
+        return mpz(self.target._total) ** self.n
+
+    @lazy
+    def log_probabilities(self) -> Floats:
+        return self.kernel.log_weights - self.n * log2(self.target._total)
+
+    @lazy
+    def log_masses(self) -> Floats:
+        return self.kernel.log_sizes + self.log_probabilities
+
+    @lazy
+    def log_ends(self) -> Floats:
+        """Of the number of strings up to the end of each class. A guess only."""
+        return np.logaddexp2.accumulate(self.kernel.log_sizes)
+
+    def counts(self, c: int) -> list[int]:
+        counts: list[int] = self.kernel.counts(c, c + 1)[0].tolist()
+        return counts
+
+    def start(self, c: int) -> mpz:
+        return self.span(c)[0] if c < self.classes else self.total
+
+    def word(self, c: int, rank: int) -> Letters:
+        return self.grouping.word(self.counts(c), rank)
+
+    def level_ends(self) -> Iterator[mpz]:
+        """The positions at which the probability falls, the end of the table last."""
+        for c in range(1, self.classes):
+            if self.weight(c - 1) != self.weight(c):
+                yield self.start(c)
+        yield self.total
+
+    def group_shares(self, class_shares: Floats) -> Floats:
+        """The share of each group in words whose classes are as likely as given."""
+        counts = self.kernel.counts(0, len(class_shares))
+        shares = np.array([(class_shares * column).sum() for column in counts.T])
+        return np.asarray(shares / shares.sum())
+
+    def weigh(self, strings: Callable[[int], mpz]) -> mpz:
+        """The total weight of `strings(c)` strings of each class c."""
+        if not self.plan.is_pair:
+            return sum((strings(c) * self.weight(c) for c in range(self.classes)), mpz(0))
+        power = functools.cache(lambda group, k: self.weights[group] ** k)
+
+        def part(first: int, stop: int) -> mpz:
+            if stop - first == 1:
+                return strings(first)
+            half = (first + stop) // 2
+            return part(first, half) * power(0, stop - half) + part(half, stop) * power(1, half - first)
+
+        shared = power(0, self.counts(self.classes - 1)[0]) * power(1, self.counts(0)[1])
+        return part(0, self.classes) * shared
+
+    @lazy
+    def mass(self) -> mpz:
+        """The total weight of the table's strings."""
+        if self.whole:
+            return self.scale
+        if not self.plan.is_pair:
+            return self.weigh(lambda c: self.span(c)[1])
+        (likely, unlikely), first = self.grouping.masses, self.counts(0)[1]
+
+        def series(k: int, stop: int) -> tuple[mpz, mpz, mpz]:
+            """Masses k .. stop - 1 sum to T / Q of the first, and the next is P / Q of it."""
+            if stop - k == 1:
+                return (self.n - k) * unlikely, (k + 1) * likely, (k + 1) * likely
+            p0, q0, t0 = series(k, (k + stop) // 2)
+            p1, q1, t1 = series((k + stop) // 2, stop)
+            return p0 * p1, q0 * q1, t0 * q1 + p0 * t1
+
+        require(200 * self.classes + self.footprint)
+        _, q, t = series(first, first + self.classes)
+        return self.span(0)[1] * self.weight(0) * t // q
+
+
+def _costs(weights: list[mpz], n: int) -> list[mpz]:
+    """ln(largest weight / weight) in fixed point, scaled so that n of them fit 127 bits."""
+    logs = [(real(weights[0] - weight, 192) / weight).log1p() for weight in weights]
+    if weights[0] == weights[-1]:
+        return [mpz(0)] * len(weights)
+    ends = ((log / logs[-1] * ((1 << 126) // n)).ends()[0] for log in logs)
+    return [m << e if e >= 0 else m >> -e for m, e in ends]
+
+
+_in_use: weakref.WeakValueDictionary[Any, ClassTable] = weakref.WeakValueDictionary()
+_latest: list[ClassTable] = []
+
+
+def table_of(target: Target, n: int, typical: mpq | None = None) -> ClassTable:
+    """The table, shared with whoever holds it. The latest one is kept too, if it is small."""
+    table = _in_use.get((target, n, typical))
+    if table is None:
+        table = _in_use[target, n, typical] = ClassTable(Plan(target, n, typical))
+    if table.plan.bytes <= 4 * MAX_CACHE_BYTES:
+        _latest[:] = [table]
+    return table

@@ -1,0 +1,1 @@
+"""The codes, one to a file."""

@@ -1,0 +1,82 @@
+"""Encoding with exactly B fair bits: z picks one of a message's 2^B slots."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from gmpy2 import mpz
+
+from .._arrays import Letters
+from ..classes.slots import allocate
+from ..classes.table import ClassTable
+from ..errors import LimitError
+from ..limits import MAX_BUDGET_PAIRS, MAX_CACHE_BYTES
+from ..measures.resolution import Part, Shared, parts_of
+from ..measures.runs import Run
+
+
+class Share(NamedTuple):
+    """A message's strings in one class: the ranks first, first + step, ..."""
+
+    first: mpz
+    step: mpz
+    strings: mpz
+
+
+class Budget:
+    def __init__(
+        self, table: ClassTable, bits: int, shares: Callable[[mpz], Iterator[Share]]
+    ) -> None:
+        self.table, self.bits, self.M, self.shares = table, bits, mpz(1) << bits, shares
+        self.weights = weights = [table.weight(c) for c in range(table.classes)]
+        M = self.M
+
+        @functools.lru_cache(1 + MAX_CACHE_BYTES // (table.classes * (100 + bits // 8)))
+        def parts(owned: tuple[tuple[int, mpz], ...]) -> tuple[Part, ...]:
+            classes, strings = zip(*owned)
+            return parts_of(classes, strings, allocate(strings, [weights[c] for c in classes], M))
+
+        self._parts = parts
+
+    def allot(self, message: mpz) -> tuple[dict[int, Share], tuple[Part, ...]]:
+        """A message's shares and parts. Only its M most likely strings can have a slot."""
+        shares, left = {}, self.M
+        for c, share in enumerate(self.shares(message)):
+            if share.strings:
+                shares[c] = share._replace(strings=min(share.strings, left))
+                left -= shares[c].strings
+                if not left:
+                    break
+        return shares, self._parts(tuple((c, share.strings) for c, share in shares.items()))
+
+    def word(self, message: mpz, z: int) -> Letters:
+        shares, parts = self.allot(message)
+        for c, skipped, strings, slots in parts:
+            if z < strings * slots:
+                return self.table.word(c, shares[c].first + (skipped + z // slots) * shares[c].step)
+            z -= strings * slots
+        raise AssertionError("the parts hold all M slots")
+
+    def slots(self, message: mpz, c: int, rank: mpz) -> mpz:
+        """Of the message's string with this class and rank."""
+        shares, parts = self.allot(message)
+        index = (rank - shares[c].first) // shares[c].step if c in shares else -1
+        mine = (p.slots for p in parts if p.c == c and 0 <= index - p.skipped < p.strings)
+        return next(mine, mpz(0))
+
+    def is_listable(self, runs: int) -> bool:
+        return runs * self.table.classes * (1 + self.bits // 1024) <= MAX_BUDGET_PAIRS
+
+    def shared(self, runs: Sequence[Run]) -> Shared:
+        """The parts of all messages."""
+        if not self.is_listable(len(runs)):
+            raise LimitError(
+                f"with random_bits this figure needs {len(runs):,} runs of messages times "
+                f"{self.table.classes:,} classes, and the limit is {MAX_BUDGET_PAIRS:,}; "
+                "choose a smaller n, or ask the code without random_bits"
+            )
+        messages: dict[tuple[Part, ...], mpz] = {}
+        for run in runs:
+            parts = self.allot(run.first)[1]
+            messages[parts] = messages.get(parts, 0) + run.messages
+        return [(count, parts) for parts, count in messages.items()]

@@ -1,0 +1,124 @@
+"""The JSON form of a code, field by field. docs/format.md fixes it."""
+
+import json
+import re
+from collections.abc import Callable
+from typing import Any
+
+from gmpy2 import mpq, mpz
+
+from .._values import show
+from ..errors import ILDError, LimitError
+from ..limits import MAX_JSON_BYTES
+from ..target import Target
+
+FORMAT = 1
+_INTEGER = re.compile(r"-?[0-9]+")
+_SHORT = 1 << 53  # integers from here on are written as strings, which every parser keeps whole
+
+
+def size_fields(K: int) -> dict[str, Any]:
+    return {"K": K} if K & (K - 1) else {"bits": K.bit_length() - 1}
+
+
+def plain(value: Any) -> Any:
+    """A description in JSON's own types, without the fields that are None."""
+    if isinstance(value, dict):
+        return {key: plain(entry) for key, entry in value.items() if entry is not None}
+    if isinstance(value, Target):
+        value = value.weights
+    if isinstance(value, list | tuple):
+        return [plain(entry) for entry in value]
+    if isinstance(value, mpq):
+        return f"{value.numerator}/{value.denominator}"
+    if isinstance(value, bool | str):
+        return value
+    return int(value) if abs(value) < _SHORT else mpz(value).digits()
+
+
+def write(description: dict[str, Any]) -> str:
+    return json.dumps(plain({"format": FORMAT, **description}), separators=(",", ":"))
+
+
+def _integer(value: Any) -> int:
+    if type(value) is int:
+        return value
+    if isinstance(value, str) and _INTEGER.fullmatch(value):
+        return int(mpz(value))
+    raise TypeError("an integer")
+
+
+def _of_type(kind: type, name: str) -> Callable[[Any], Any]:
+    def check(value: Any) -> Any:
+        if not isinstance(value, kind):
+            raise TypeError(name)
+        return value
+
+    return check
+
+
+def _integers(value: Any) -> list[int]:
+    try:
+        return [_integer(entry) for entry in _of_type(list, "")(value)]
+    except TypeError:
+        raise TypeError("a list of integers") from None
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(["n", "bits", "K", "random_bits"], _integer),
+    **dict.fromkeys(["weights", "composition", "energies"], _integers),
+    "typical": _of_type(str, "a fraction in a string"),
+    "merge_equal": _of_type(bool, "true or false"),
+    "matchers": _of_type(list, "a list of descriptions"),
+}
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(fields := dict(pairs)) < len(pairs):
+        raise ValueError("a field is given twice")
+    return fields
+
+
+def _number(text: str) -> int:
+    if len(text) > 100:
+        raise ValueError("a long integer must be written as a string")
+    return int(text)
+
+
+def read(text: str | bytes) -> dict[str, Any]:
+    """The fields of a description, but for its format version."""
+    if not isinstance(text, str | bytes | bytearray):
+        raise TypeError(f"text must be str or bytes, not {type(text).__name__}")
+    if len(text) > MAX_JSON_BYTES:
+        raise LimitError(f"the description is longer than the limit of {MAX_JSON_BYTES:,} bytes")
+    try:
+        text = text.removeprefix("\ufeff") if isinstance(text, str) else text
+        fields = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_number)
+    except (ValueError, RecursionError) as error:
+        raise ILDError(f"the description is not valid JSON: {error}") from None
+    if not isinstance(fields, dict) or "format" not in fields:
+        raise ILDError('the JSON describes no code: it has no "format" field')
+    version = fields.pop("format")
+    if type(version) is not int or version != FORMAT:
+        raise ILDError(
+            f"the description has format {show(version)}, and this release reads format {FORMAT}; "
+            "upgrade ildcore"
+        )
+    return fields
+
+
+def arguments(fields: dict[str, Any], required: set[str], optional: set[str]) -> dict[str, Any]:
+    """Checked fields, under the names that a constructor takes."""
+    if "bits" in optional and ("bits" in fields) == ("K" in fields):
+        raise ILDError('the description must have one of "bits" and "K"')
+    if missing := required - fields.keys():
+        raise ILDError(f'the description lacks the field "{min(missing)}"')
+    if unknown := fields.keys() - required - optional:
+        raise ILDError(f"the description has the unknown field {show(min(unknown))}")
+    result = {}
+    for key, value in fields.items():
+        try:
+            result["pmf" if key == "weights" else key] = _READERS[key](value)
+        except TypeError as expected:
+            raise ILDError(f'"{key}" in the description must be {expected}') from None
+    return result

@@ -1,0 +1,43 @@
+"""The number of messages, from `bits=`, `K=` or `rate=`."""
+
+from typing import Any
+
+from gmpy2 import mpz
+
+from .._values import integer, rational, show
+from ..classes.grouping import rank_bits
+from ..errors import ILDError
+
+
+def bits_at(rate: Any, n: int) -> int:
+    exact = rational(rate, "rate") * n
+    return int(exact.numerator // exact.denominator)
+
+
+def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
+    """K, which is at most letters^n."""
+    given = [name for name, value in (("bits", bits), ("K", K), ("rate", rate)) if value is not None]
+    if len(given) != 1:
+        raise ILDError(f"give exactly one of bits=, K= and rate=, not {' and '.join(given) or 'none'}")
+    most = rank_bits(n, letters)
+    if K is None:
+        bits = integer(bits, "bits") if rate is None else bits_at(rate, n)
+        if bits > most:
+            raise too_many(f"2**{show(bits)}", mpz(letters) ** n, "strings")
+        K = 1 << bits
+    K = integer(K, "K", 1)
+    if K.bit_length() >= most - 2:
+        check_enough(K, mpz(letters) ** n, "strings")
+    return int(K)
+
+
+def check_enough(K: int, available: int, what: str) -> None:
+    if available < K:
+        raise too_many(show(K), available, what)
+
+
+def too_many(K: str, available: int, what: str) -> ILDError:
+    return ILDError(
+        f"K is {K}, more than the {show(available)} {what}; "
+        f"choose at most {available.bit_length() - 1} bits, or a larger n"
+    )

@@ -1,0 +1,1 @@
+"""Proven figures: functions of targets and class tables, not of codes."""

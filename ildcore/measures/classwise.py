@@ -1,0 +1,61 @@
+"""The classwise code, where its classes can be listed.
+
+With a = Pr[N < K] for the size N of the class of an i.i.d. word, and N = cK + r,
+    D ln 2 = -ln(1 - a) + E[(r / K) f(K (c + 1) / N) + (1 - r / K) f(K c / N) | N >= K],
+where f(x) = x - 1 - ln x. The bracket is at most (K / N)^2 / 2.
+"""
+
+import math
+
+import numpy as np
+from gmpy2 import mpz
+from numpy.typing import NDArray
+
+from .._arrays import Floats
+from .._kernels.reals import Real
+from .._values import log2
+from ..classes.table import ClassTable
+from .interval import ZERO, Effort, Interval, excess_of_ratio, refine
+from .masses import Masses, log_sum
+
+
+def reaching(table: ClassTable, K: int) -> NDArray[np.bool_]:
+    """Which classes have K strings or more."""
+    gaps = table.kernel.log_sizes - log2(K)
+    result = gaps > 0
+    for c in np.flatnonzero(abs(gaps) < 2.0**-8).tolist():
+        result[c] = table.span(c)[1] >= K
+    return result
+
+
+def class_shares(table: ClassTable, K: int) -> Floats:
+    logs = np.where(reaching(table, K), table.log_masses, -np.inf)
+    return np.exp2(logs - log_sum(logs))
+
+
+def _is_even(table: ClassTable, K: int) -> bool:
+    """Whether K divides the size of every class: it does if it divides those of one group."""
+    return all(pow(len(group), table.n, K) == 0 for group in table.grouping.groups)
+
+
+def divergence(table: ClassTable, K: int) -> Interval:
+    if _is_even(table, mpz(K)):
+        return ZERO
+    large = reaching(table, K)
+    logs = table.log_masses + np.where(large, 2 * (log2(K) - table.kernel.log_sizes), 0)
+
+    def nats(effort: Effort) -> Real:
+        masses = Masses(table, effort)
+        summed = logs > logs.max() - effort.depth - math.log2(logs.size)
+        refused = masses.bound(logs[~summed & ~large])
+        refused = sum(masses.of_classes(np.flatnonzero(summed & ~large).tolist()), refused)
+        uneven = masses.bound(logs[~summed & large])
+        for c in np.flatnonzero(summed & large).tolist():
+            size = table.span(c)[1]
+            rest = size % K
+            bracket = excess_of_ratio(size - rest + K, size, effort.precision) * rest
+            bracket += excess_of_ratio(size - rest, size, effort.precision) * (K - rest)
+            uneven += masses.probability(c) * size * bracket / K
+        return uneven / (1 - refused) - (-refused).log1p()
+
+    return refine(nats, table.classes)

@@ -1,0 +1,151 @@
+"""The `Interval` that callers see, and the loop that makes one tight."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpfr, mpq
+
+from .._kernels.reals import Real, TooWide, real
+from .._values import is_integer, rational
+from ..errors import LimitError
+
+__all__ = ["Interval"]
+
+PRECISION = 128
+_TIGHT = 10**13
+_MOST_WORK = 1 << 31
+
+
+@dataclass(frozen=True, repr=False)
+class Interval:
+    """A number that is proven to lie from `lo` to `hi`. `float()` gives the middle."""
+
+    lo: mpfr
+    hi: mpfr
+
+    def __float__(self) -> float:
+        with gmpy2.context(precision=PRECISION):
+            return float((self.lo + self.hi) / 2)
+
+    def __contains__(self, value: Any) -> bool:
+        """Whether a number, taken at its exact value, or a whole interval lies inside."""
+        if isinstance(value, Interval):
+            return value.lo in self and value.hi in self
+        if isinstance(value, str):
+            value = rational(value, "value")
+        elif is_integer(value):
+            value = int(value)
+        elif isinstance(value, np.floating | Decimal | Fraction):
+            finite = isinstance(value, Fraction) or value == value and abs(value) != math.inf
+            value = mpq(*value.as_integer_ratio()) if finite else float(value)
+        with gmpy2.context():
+            return bool(self.lo <= value <= self.hi)
+
+    def __format__(self, spec: str) -> str:
+        with gmpy2.context(precision=PRECISION):
+            return format((self.lo + self.hi) / 2, spec) if spec else repr(self)
+
+    def __repr__(self) -> str:
+        return f"Interval({decimal(self.lo, 'D')}, {decimal(self.hi, 'U')})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_binary, (gmpy2.to_binary(self.lo), gmpy2.to_binary(self.hi))
+
+
+def _from_binary(lo: bytes, hi: bytes) -> Interval:
+    with gmpy2.context():
+        return Interval(gmpy2.from_binary(lo), gmpy2.from_binary(hi))
+
+
+def decimal(end: mpfr, direction: str, digits: int = 16) -> str:
+    """An end as text, rounded down ("D") or up ("U")."""
+    with gmpy2.context():
+        return format(end, f".{digits - 1}{direction}e") if end else "0"
+
+
+with gmpy2.context():
+    ZERO = Interval(mpfr(0), mpfr(0))
+    INFINITE = Interval(mpfr("inf"), mpfr("inf"))
+
+
+def interval(value: Real) -> Interval:
+    ends = []
+    for (mantissa, exponent), direction in zip(value.ends(), (gmpy2.RoundDown, gmpy2.RoundUp)):
+        with gmpy2.context(precision=PRECISION, round=direction):
+            scale = gmpy2.mul_2exp if exponent >= 0 else gmpy2.div_2exp
+            ends.append(scale(mpfr(mantissa), abs(exponent)))
+    return Interval(*ends)
+
+
+def as_real(value: Interval) -> Real:
+    with gmpy2.context():
+        lo, hi = (end.as_mantissa_exp() if end else (0, 0) for end in (value.lo, value.hi))
+    return real(lo[0], PRECISION, int(lo[1])).hull(real(hi[0], PRECISION, int(hi[1])))
+
+
+def in_bits(nats: Real) -> Interval:
+    """A divergence, which is never negative."""
+    return interval((nats / real(2, nats.precision).log()).at_least(0))
+
+
+class Effort(NamedTuple):
+    """Terms 2^depth times smaller than the result are bounded, not summed."""
+
+    depth: int = 52
+
+    @property
+    def precision(self) -> int:
+        return self.depth + 76
+
+    def real(self, value: int, exponent: int = 0) -> Real:
+        return real(value, self.precision, exponent)
+
+
+def is_tight(value: Real) -> bool:
+    return not (value.upper() - value.lower()).upper() * _TIGHT > value.lower()
+
+
+def refine(nats: Callable[[Effort], Real | None], terms: int = 1) -> Interval:
+    """Double the effort until a divergence is tight; None stands for infinity.
+
+    If `terms` numbers of the next precision would be too much work, the last interval is
+    returned as it is: proven, but wide.
+    """
+    effort, best = Effort(), None
+    while True:
+        try:
+            best = nats(effort)
+            if best is None:
+                return INFINITE
+            if is_tight(best):
+                return in_bits(best)
+        except TooWide:
+            pass
+        effort = Effort(2 * effort.depth)
+        if effort.depth * max(terms, 64) > _MOST_WORK:
+            if best is None:
+                raise LimitError("this figure needs too much precision; choose a smaller n")
+            return in_bits(best)
+
+
+def excess(x: Real, y: Real) -> Real:
+    """x - 1 - ln x, given both x and y = x - 1, without cancellation."""
+    size = y.magnitude()
+    if size > -1:
+        return y - x.log()
+    if size < -40:  # the series y^2/2 - y^3/3 + ..., whose rest is within y^4
+        square = y * y
+        return square * ((3 - 2 * y) / 6 + square.hull(0))
+    point = y.lower()
+    return point - point.log1p() + (y - point) * y / (1 + y)
+
+
+def excess_of_ratio(over: int, under: int, precision: int) -> Real:
+    divisor = real(under, precision)
+    return excess(over / divisor, (over - under) / divisor)

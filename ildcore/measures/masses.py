@@ -1,0 +1,98 @@
+"""Probabilities of classes, and sums of them, as intervals."""
+
+import functools
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from .._arrays import Floats
+from .._kernels.reals import Real
+from .._values import log2
+from ..classes.table import ClassTable
+from .interval import Effort
+
+
+class Masses:
+    """One table at one effort."""
+
+    def __init__(self, table: ClassTable, effort: Effort) -> None:
+        self.table, self.effort = table, effort
+        self.zero = effort.real(0)
+        letters = [effort.real(weight) / table.target._total for weight in table.weights]
+        self._power = functools.lru_cache(1 << 14)(lambda group, k: letters[group].power(k))
+        self.outside = self.zero  # 1 - Q^n(S)
+        if not table.whole:
+            self.outside = effort.real(table.scale - table.mass) / table.scale
+        self.inside = effort.real(1) if table.whole else effort.real(table.mass) / table.scale
+
+    def probability(self, c: int) -> Real:
+        """Of one string of class c, and zero past the last class."""
+        if c == self.table.classes:
+            return self.zero
+        first, *others = (self._power(g, k) for g, k in enumerate(self.table.counts(c)) if k)
+        return math.prod(others, start=first)
+
+    def of_classes(self, classes: Iterable[int]) -> Iterator[Real]:
+        """Their masses. With two groups each follows from the one before by a short ratio."""
+        table, last, mass = self.table, -2, self.zero
+        for c in classes:
+            if table.plan.is_pair and c == last + 1:
+                (likely, unlikely), (zeros, ones) = table.grouping.masses, table.counts(c)
+                mass = mass * ((zeros + 1) * unlikely) / (ones * likely)
+            elif table.plan.is_pair:
+                mass = self.probability(c) * table.grouping.size(table.counts(c))
+            else:
+                mass = self.probability(c) * table.span(c)[1]
+            last = c
+            yield mass
+
+    def bound(self, logs: Floats) -> Real:
+        """From zero up to the sum of terms whose logarithms are right to within one bit."""
+        if not logs.size:
+            return self.zero
+        return self.effort.real(logs.size, math.ceil(logs.max()) + 1).hull(0)
+
+    def between(self, first: int, stop: int) -> Real:
+        """The mass of classes first .. stop - 1, to the full relative depth."""
+        logs = self.table.log_masses[first:stop]
+        if not logs.size:
+            return self.zero
+        large = logs > logs.max() - self.effort.depth - math.log2(logs.size)
+        classes = (np.flatnonzero(large) + first).tolist()
+        return sum(self.of_classes(classes), self.bound(logs[~large]))
+
+    def head_is_smaller(self, c: int) -> bool:
+        logs = self.table.log_masses
+        return bool(log_sum(logs[:c]) <= log_sum(logs[c:]))
+
+    def split(self, c: int) -> tuple[Real, Real]:
+        """The mass of the classes before c, and of the others."""
+        if self.head_is_smaller(c):
+            head = self.between(0, c)
+            return head, self.inside - head
+        tail = self.between(c, self.table.classes)
+        return self.inside - tail, tail
+
+    def is_positive(self, value: Real) -> bool | None:
+        """Whether a sum of multiples of string probabilities is positive, or None if unclear."""
+        if value > 0:
+            return True
+        return False if value < self.effort.real(1, -self.table.plan.weight_bits - 1) else None
+
+
+def log_sum(logs: Floats) -> float:
+    """log2 of a sum, from the log2 of its terms."""
+    if not logs.size:
+        return -math.inf
+    top = float(logs.max())
+    return top + math.log2(np.exp2(logs[logs > top - 80] - top).sum())
+
+
+def first_that_counts(table: ClassTable, K: int, log_scale: float, effort: Effort) -> int:
+    """The last class before which the strings are too few to matter to a figure of that scale.
+
+    Each of them, as one message in K, can move it by `table.plan.weight_bits` nats at most.
+    """
+    few = log2(K) + min(log_scale, 0) - effort.depth - math.log2(table.plan.weight_bits + 1)
+    return int(np.searchsorted(table.log_ends, few))

@@ -1,0 +1,117 @@
+"""Bounds that hold for the partitions of all strings into K sets."""
+
+import itertools
+
+import numpy as np
+from gmpy2 import mpz
+
+from .._arrays import Floats
+from .._kernels.reals import Real, TooWide
+from .._search import count_true
+from .._values import log2
+from ..classes.table import ClassTable
+from .interval import ZERO, Effort, Interval, excess, refine
+from .masses import Masses, first_that_counts, log_sum
+
+_MARGIN = 2.0**-7  # bits by which a sum of masses in floating point is taken to be off
+
+
+def _log_tails(table: ClassTable) -> Floats:
+    return np.logaddexp2.accumulate(table.log_masses[::-1])[::-1]
+
+
+def _rest_of_messages(K: mpz, taken: mpz, head: Real, tail: Real) -> Real:
+    """Their part of the divergence, if the other K - taken messages share the tail evenly."""
+    others = K - taken
+    return excess(tail * K / others, (taken - head * K) / others) * others / K
+
+
+def lower(table: ClassTable, K: mpz) -> Interval:
+    """The largest d(N / K || Q^n(N most likely)), over whole classes of probability >= 1 / K."""
+    if K * table.weight(0) <= table.scale:
+        return ZERO
+    guess = int((table.log_probabilities >= -log2(K)).sum())
+    heavy = count_true(lambda c: K * table.weight(c) >= table.scale, table.classes, guess)
+
+    def nats(effort: Effort) -> Real:
+        masses = Masses(table, effort)
+        best, (head, tail) = masses.zero, masses.split(heavy)
+        for c in reversed(range(heavy)):
+            # With N / K below the head's mass, d is below -ln(tail), which only falls from here.
+            if (head / tail if head < tail else -tail.log()) < best:
+                break
+            start, size = table.span(c)
+            ratio = head * K / (start + size)
+            mine = excess(ratio, ratio - 1) * (start + size) / K
+            best = best.at_least(mine + _rest_of_messages(K, start + size, head, tail))
+            mass = masses.probability(c) * size
+            head, tail = head - mass, tail + mass
+        return best
+
+    return refine(nats, table.classes)
+
+
+def limit(table: ClassTable, K: mpz) -> Interval:
+    """Water-filling: a string that outweighs an even share of the rest has a message to itself."""
+    if K * table.weight(0) <= table.scale:
+        return ZERO
+    last = table.locate(K - 1)
+    free = 1 - np.exp2(np.minimum(table.log_ends[:last] - log2(K), -1e-12))
+    alone = table.log_probabilities[:last] + log2(K) + np.log2(free) > _log_tails(table)[1:][:last]
+
+    def nats(effort: Effort) -> Real:
+        masses = Masses(table, effort)
+
+        def outweighs(c: int) -> bool:
+            gap = masses.probability(c) * (K - table.start(c)) - masses.split(c)[1]
+            if (answer := masses.is_positive(gap)) is None:
+                raise TooWide
+            return answer
+
+        heavy = count_true(outweighs, last, int(alone.sum()))
+        first = min(heavy, first_that_counts(table, K, log_sum(table.log_masses[:heavy]), effort))
+        # Before `first`, x - 1 - ln x is x, give or take the largest logarithm.
+        doubt = effort.real(table.start(first)) / K * (table.plan.weight_bits + 1)
+        total = masses.split(first)[0] + doubt.hull(-doubt)
+        for c in range(first, heavy):
+            x = masses.probability(c) * K
+            total += excess(x, x - 1) * table.span(c)[1] / K
+        return total + _rest_of_messages(K, table.start(heavy), *masses.split(heavy))
+
+    return refine(nats, table.classes)
+
+
+def _cuts_worth_trying(table: ClassTable, K: mpz) -> range:
+    """Where head + K p may be least, and so tail - K p greatest, judging by floats."""
+    spreads, tails = table.log_probabilities + log2(K), _log_tails(table)
+    heads = np.append(-np.inf, np.logaddexp2.accumulate(table.log_masses)[:-1])
+    sums = np.logaddexp2(heads, spreads)
+    with np.errstate(divide="ignore"):
+        most, least = (
+            tails + by + np.log2(1 - np.exp2(np.minimum(spreads - tails - 2 * by, 0)))
+            for by in (_MARGIN, -_MARGIN)
+        )
+    cuts = np.flatnonzero((sums <= sums.min() + 2 * _MARGIN) & (most >= least.max()) & (most > -np.inf))
+    return range(cuts[0], cuts[-1] + 1) if cuts.size else range(0)
+
+
+def upper(table: ClassTable, K: mpz) -> Interval:
+    """The least -log2(1 - head - K p), where p is the largest probability after the head."""
+    cuts = _cuts_worth_trying(table, K)
+
+    def nats(effort: Effort) -> Real | None:
+        if not cuts:
+            return None
+        masses = Masses(table, effort)
+        inner = list(masses.of_classes(cuts))
+        heads = itertools.accumulate(inner, initial=masses.split(cuts.start)[0])
+        tails = list(itertools.accumulate(inner[::-1], initial=masses.split(cuts.stop)[1]))[::-1]
+        lost, kept = effort.real(2), effort.real(-1)
+        for c, head, tail in zip(cuts, heads, tails):
+            spread = masses.probability(c) * K
+            lost, kept = lost.at_most(head + spread), kept.at_least(tail - spread)
+        if masses.is_positive(kept) is False:
+            return None
+        return -(-lost).log1p() if lost < kept else -kept.log()
+
+    return refine(nats, table.classes)

@@ -1,0 +1,1 @@
+"""Designing, verifying and comparing codes."""

@@ -1,0 +1,125 @@
+"""From a divergence budget to the best code that provably meets it."""
+
+import math
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import Any, Literal
+
+from gmpy2 import mpq, mpz
+
+from .._search import count_true
+from .._values import block_length, log2, rational, show
+from ..classes.grouping import Grouping, rank_bits
+from ..classes.table import Plan, table_of
+from ..codes import mlf
+from ..codes.base import Code
+from ..codes.classwise import ClasswiseCode, is_listed
+from ..codes.llf import LLFCode
+from ..errors import ILDError
+from ..measures import partitions, pilot
+from ..measures.interval import Interval
+from ..measures.saddle import saddle_of
+from ..target import Pmf, Target, as_target
+
+__all__ = ["design"]
+
+METHODS = ("auto", "llf", "mlf", "classwise")
+
+
+class _Search:
+    def __init__(self, target: Target, n: int, budget: mpq) -> None:
+        self.target, self.n, self.budget = target, n, budget
+        rank_bits(n, target._support)
+        self.most = (mpz(target._support) ** n).bit_length() - 1
+        # The budget in nats, as a logarithm; zero is met only where nothing is left to chance.
+        self.log_budget = -1e9
+        if budget:
+            self.log_budget = (log2(budget.numerator) - log2(budget.denominator)) * math.log(2)
+            self.log_budget += math.log(math.log(2))
+
+    def meets(self, divergence: Interval) -> bool:
+        return bool(divergence.hi <= self.budget)
+
+    def guess(self) -> int:
+        """D is about the chance that an i.i.d. word is more likely than 1 / K."""
+        if self.log_budget < -700:
+            z = math.sqrt(-2 * self.log_budget)
+        else:
+            z = -NormalDist().inv_cdf(min(math.exp(min(self.log_budget, 0)), 0.99))
+        variance = self.n * self.target._varentropy
+        return int(self.n * self.target.entropy - z * math.sqrt(variance))
+
+    def best(self, build: Callable[[int], Code | None], guess: int) -> Code | None:
+        """The code with the most bits, given that the divergence does not fall as they rise."""
+        best = None
+
+        def holds(below: int) -> bool:
+            nonlocal best
+            code = build(below + 1)
+            if code is None or not self.meets(code.divergence()):
+                return False
+            best = code
+            return True
+
+        count_true(holds, self.most, guess)
+        return best
+
+    def llf(self) -> Code | None:
+        self.shared = table_of(self.target, self.n)
+        return self.best(lambda bits: LLFCode(self.target, self.n, bits=bits), self.guess())
+
+    def mlf(self) -> Code | None:
+        """MLF is at or just above the limit, which is cheap, so start from what that allows."""
+        mlf.check_size(Plan(self.target, self.n))
+        table = table_of(self.target, self.n)
+        self.most = count_true(
+            lambda below: bool(partitions.limit(table, mpz(2) << below).lo <= self.budget),
+            self.most,
+            self.guess(),
+        )
+        return self.best(lambda bits: mlf.MLFCode(self.target, self.n, bits=bits), self.most + 1)
+
+    def classwise(self) -> Code | None:
+        target, n = self.target, self.n
+        grouping = Grouping.of_target(target, n)
+        if is_listed(target, n):
+            self.shared = table_of(target, n)
+            guess = self.guess() - (len(grouping.groups) - 1) * math.log2(n) / 2
+        else:
+            guess = saddle_of(target, n).most_bits(min(self.log_budget, -1e-3))
+
+        def build(bits: int) -> Code | None:
+            in_reach = pilot.is_in_reach(grouping, 1 << bits)
+            return ClasswiseCode(target, n, bits=bits) if in_reach else None
+
+        return self.best(build, int(guess))
+
+
+def design(
+    pmf: Pmf,
+    n: int,
+    max_divergence: Any,
+    method: Literal["auto", "llf", "mlf", "classwise"] = "auto",
+) -> Code:
+    """The code with the most whole bits whose `divergence().hi` is within the budget.
+
+    "auto" is LLF where its table fits, and classwise elsewhere.
+
+    >>> design([0.89, 0.11], 10_000, 1e-6).bits
+    4553
+    """
+    if not isinstance(method, str) or method not in METHODS:
+        raise ILDError(f"method is {show(method)}; choose one of {', '.join(METHODS)}")
+    target, n = as_target(pmf), block_length(n)
+    search = _Search(target, n, rational(max_divergence, "max_divergence"))
+    if target._support == 1:
+        raise ILDError("pmf has one possible letter, which carries no bits at any n")
+    if method == "auto":
+        method = "llf" if Plan(target, n).fits else "classwise"
+    code: Code | None = getattr(search, method)()
+    if code is None:
+        raise ILDError(
+            f"not even one bit a block meets max_divergence = {show(max_divergence)} at n = {n}; "
+            "raise n, or the budget"
+        )
+    return code
