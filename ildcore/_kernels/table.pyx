@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .gmp cimport borrow, export, gmp
+from .gmp cimport borrow, export, gmp, less
 from .machine cimport check_signals
 from .upper cimport log2_of, plus, power, times, upper_of
 
@@ -150,6 +150,18 @@ cdef class Table:
         cdef Workspace work = self.layout.take()
         self.weight_of(work, c, &work.coding.at[0])
         result = export(&work.coding.at[0])
+        self.layout.give(work)
+        return result
+
+    def ties_with_next(self, size_t c):
+        """Whether the strings of classes c and c + 1 are equally likely."""
+        cdef Workspace work = self.layout.take()
+        cdef uint32_t* counts = <uint32_t*>work.counts.data
+        self.counts_of(c, counts)
+        self.counts_of(c + 1, counts + self.layout.groups)
+        self.ratio(work, counts, counts + self.layout.groups, &work.coding.at[0],
+                   &work.coding.at[1])
+        result = not less(&work.coding.at[1], &work.coding.at[0])
         self.layout.give(work)
         return result
 

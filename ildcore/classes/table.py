@@ -133,12 +133,13 @@ class ClassTable:
     def word(self, c: int, rank: int) -> Letters:
         return self.grouping.word(self.counts(c), rank)
 
-    def level_ends(self) -> Iterator[mpz]:
-        """The positions at which the probability falls, the end of the table last."""
-        for c in range(1, self.classes):
-            if self.weight(c - 1) != self.weight(c):
-                yield self.start(c)
-        yield self.total
+    def last_of_levels(self, classes: range) -> Iterator[int]:
+        """Those classes after which the probability falls, and the last one."""
+        logs = self.kernel.log_weights
+        for c in classes[:-1]:
+            if logs[c] - logs[c + 1] > 2.0**-8 or not self.kernel.ties_with_next(c):
+                yield c
+        yield classes[-1]
 
     def group_shares(self, class_shares: Floats) -> Floats:
         """The share of each group in words whose classes are as likely as given."""

@@ -97,11 +97,11 @@ def in_bits(nats: Real) -> Interval:
 class Effort(NamedTuple):
     """Terms 2^depth times smaller than the result are bounded, not summed."""
 
-    depth: int = 52
+    depth: int = 48
 
     @property
     def precision(self) -> int:
-        return self.depth + 76
+        return self.depth + 80
 
     def real(self, value: int, exponent: int = 0) -> Real:
         return real(value, self.precision, exponent)

@@ -21,7 +21,7 @@ from .._arrays import Floats
 from .._kernels.reals import Real
 from .._values import log2
 from ..classes.table import ClassTable
-from .interval import ZERO, Effort, Interval, excess, refine
+from .interval import ZERO, Effort, Interval, excess, in_bits, refine
 from .masses import Masses, first_that_counts
 
 
@@ -41,11 +41,13 @@ class Step(NamedTuple):
 
 
 class Profile:
-    def __init__(self, table: ClassTable, K: int, effort: Effort) -> None:
+    """With `merge_ties`, classes of equal probability make one step."""
+
+    def __init__(self, table: ClassTable, K: int, effort: Effort, merge_ties: bool = True) -> None:
         self.table, self.effort, self.masses = table, effort, Masses(table, effort)
         self.K, self.real_K = gmpy2.mpz(K), effort.real(K)
         self.first, self.stop = self._window()
-        self.steps = list(self._steps())
+        self.steps = list(self._steps(merge_ties))
         self.start = effort.real(table.start(self.first)) / self.real_K
         head = self.masses.split(self.first)[0]
         # What the head weighs beyond strings of the first class in its place.
@@ -70,11 +72,12 @@ class Profile:
         faint = min(heights[middle], scale / 2, 0) - self.effort.depth - log_K
         return first, middle + 1 + int((table.log_probabilities[middle + 1 :] > faint).sum())
 
-    def _steps(self) -> Iterator[Step]:
+    def _steps(self, merge_ties: bool) -> Iterator[Step]:
         real, K, shift = self.effort.real, self.K, self.K.bit_length() - 1
         whole_bits = 1 << shift == K
         following = self.masses.probability(self.first)
-        for c in range(self.first, self.stop):
+        classes = range(self.first, self.stop)
+        for c in self.table.last_of_levels(classes) if merge_ties else classes:
             probability = following
             following = self.masses.probability(c + 1) if c + 1 < self.stop else self.masses.zero
             end = self.table.start(c + 1)
@@ -125,7 +128,7 @@ def _is_even(table: ClassTable, K: int) -> bool:
         return table.whole
     if table.plan.is_pair and table.weights[0] != table.weights[1]:
         return all(pow(len(group), table.n, K) == 0 for group in table.grouping.groups)
-    return all(end % K == 0 for end in table.level_ends())
+    return all(table.start(c + 1) % K == 0 for c in table.last_of_levels(range(table.classes)))
 
 
 def divergence(table: ClassTable, K: int) -> Interval:
@@ -134,5 +137,10 @@ def divergence(table: ClassTable, K: int) -> Interval:
     return refine(lambda effort: Profile(table, K, effort).nats(), table.classes)
 
 
+def rough_divergence(table: ClassTable, K: int) -> Interval:
+    """Proven too, but only to a digit or two, from far fewer classes."""
+    return in_bits(Profile(table, K, Effort(6)).nats())
+
+
 def class_shares(table: ClassTable, K: int) -> Floats:
-    return Profile(table, K, Effort()).class_shares()
+    return Profile(table, K, Effort(), merge_ties=False).class_shares()

@@ -1,5 +1,6 @@
 """From a divergence budget to the best code that provably meets it."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from statistics import NormalDist
@@ -7,6 +8,7 @@ from typing import Any, Literal
 
 from gmpy2 import mpq, mpz
 
+from .._kernels.reals import TooWide
 from .._search import count_true
 from .._values import block_length, log2, rational, show
 from ..classes.grouping import Grouping, rank_bits
@@ -16,8 +18,7 @@ from ..codes.base import Code
 from ..codes.classwise import ClasswiseCode, is_listed
 from ..codes.llf import LLFCode
 from ..errors import ILDError
-from ..measures import partitions, pilot
-from ..measures.interval import Interval
+from ..measures import llf, partitions, pilot
 from ..measures.saddle import saddle_of
 from ..target import Pmf, Target, as_target
 
@@ -37,8 +38,14 @@ class _Search:
             self.log_budget = (log2(budget.numerator) - log2(budget.denominator)) * math.log(2)
             self.log_budget += math.log(math.log(2))
 
-    def meets(self, divergence: Interval) -> bool:
-        return bool(divergence.hi <= self.budget)
+    def meets(self, code: Code) -> bool:
+        if isinstance(code, LLFCode):
+            # A tight interval's upper end is within 1e-12 of the value, so this agrees with it.
+            with contextlib.suppress(TooWide):
+                rough = llf.rough_divergence(code._table, code.K)
+                if rough.lo > self.budget or rough.hi <= self.budget * mpq(999, 1000):
+                    return bool(rough.hi <= self.budget)
+        return bool(code.divergence().hi <= self.budget)
 
     def guess(self) -> int:
         """D is about the chance that an i.i.d. word is more likely than 1 / K."""
@@ -56,7 +63,7 @@ class _Search:
         def holds(below: int) -> bool:
             nonlocal best
             code = build(below + 1)
-            if code is None or not self.meets(code.divergence()):
+            if code is None or not self.meets(code):
                 return False
             best = code
             return True

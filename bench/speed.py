@@ -1,0 +1,118 @@
+"""Letters a second, as ratios to the peers in the same run."""
+
+import functools
+import math
+
+import numpy as np
+
+from ildcore import CCDM, LLFCode, MLFCode, design
+
+from . import peers
+from .report import fastest, header, row
+
+BINARY, FOUR = [0.89, 0.11], [0.4, 0.3, 0.2, 0.1]
+ENGLISH = [183, 65, 12, 22, 33, 103, 20, 16, 50, 57, 1, 5, 33, 20, 57, 62, 15, 1, 50, 53, 75, 23, 8, 17, 1, 14, 1]  # fmt: skip
+ZIPF = [100000 // (i + 1) for i in range(256)]
+
+
+def boltzmann(letters, slope):
+    weights = [math.exp(-slope * (2 * i + 1) ** 2) for i in range(letters)]
+    return [weight / sum(weights) for weight in weights]
+
+
+def classwise(pmf, n):
+    return design(pmf, n, 1e-6, "classwise")
+
+
+CODES = {
+    "LLF, binary, n = 256": lambda: design(BINARY, 256, 1e-6),
+    "LLF, binary, n = 1024": lambda: design(BINARY, 1024, 1e-6),
+    "LLF, binary, n = 10^4": lambda: design(BINARY, 10**4, 1e-6),
+    "LLF, binary, n = 10^6": lambda: design(BINARY, 10**6, 1e-6),
+    "classwise, 4 letters, n = 1024": lambda: classwise(FOUR, 1024),
+    "classwise, 4 Boltzmann letters, n = 1024": lambda: classwise(boltzmann(4, 0.03), 1024),
+    "classwise, 4 letters, n = 10^4": lambda: classwise(FOUR, 10**4),
+    "classwise, 4 letters, n = 10^6": lambda: classwise(FOUR, 10**6),
+    "classwise, 8 Boltzmann letters, n = 1024": lambda: classwise(boltzmann(8, 0.01), 1024),
+    "classwise, 27 letters, n = 1024": lambda: classwise(ENGLISH, 1024),
+    "classwise, 256 letters, n = 10^4": lambda: classwise(ZIPF, 10**4),
+    "CCDM, 4 letters, n = 1024": lambda: CCDM(FOUR, 1024),
+    "CCDM, 4 letters, n = 10^4": lambda: CCDM(FOUR, 10**4),
+}
+
+
+def jobs(code, letters=4_000_000, **options):
+    """Each encoding draws new words, so that no cache has seen them."""
+    bits = peers.random_bits(max(8, letters // code.n), code.bits)
+    words = code.encode_bits(bits)
+    assert np.array_equal(code.decode_bits(words), bits)
+    workers = options.get("workers", 1)
+    return (
+        functools.partial(code.encode_bits, bits, **options),
+        functools.partial(code.decode_bits, words, workers=workers),
+        words.size,
+    )
+
+
+def nanoseconds(*contenders):
+    """For each, the time a letter (to encode, to decode)."""
+    times = np.reshape(fastest([job for *pair, _ in contenders for job in pair]), (-1, 2))
+    return [1e9 * pair / letters for pair, (*_, letters) in zip(times, contenders)]
+
+
+def both(pair, digits=1):
+    return f"{pair[0]:.{digits}f} / {pair[1]:.{digits}f}"
+
+
+def against_peers(only):
+    header("Encode / decode, one thread", "code", "bits", "ns a letter", "x constriction", "x pyadess")
+    for name, build in CODES.items():
+        if only in name:
+            code = build()
+            contenders = [jobs(code), peers.ans(code.target, code.n, max(1, 1_000_000 // code.n))]
+            if code.n <= 1024 and code.target.probabilities[1] * 100 in (11, 30):
+                contenders.append(peers.adess(code.target, code.n))
+            ours, ans, *adess = nanoseconds(*contenders)
+            row(name, code.bits, both(ours), both(ans / ours), both(adess[0] / ours, 0) if adess else "")
+
+
+def against_pyrsess(only):
+    header("ShellDM on 8-ASK, 1.75 bits a letter", "code", "ns a letter", "x pyrsess ESS", "mean energy", "of OESS")
+    for n in (256, 1024):
+        if only in (name := f"shell, n = {n}"):
+            code = peers.ask(n)
+            ours, theirs = nanoseconds(jobs(code, 500_000), peers.ess(code))
+            energy = code.letter_pmf() @ code.energies
+            row(name, both(ours), both(theirs / ours), f"{energy:.6f}", f"{peers.oess_energy(code):.6f}")
+
+
+def variations():
+    """Pairs of contenders: the second is held against the first."""
+    for name, build in CODES.items():
+        if name.endswith(("1024", "10^4")) and ("binary" in name or " 4 letters" in name):
+            yield f"workers=2 against 1: {name}", lambda b=build: (
+                jobs(b(), 32_000_000), jobs(b(), 32_000_000, workers=2))
+    for name in ("LLF, binary, n = 256", "LLF, binary, n = 1024", "classwise, 4 letters, n = 1024"):
+        yield f"default rng against a seed: {name}", lambda b=CODES[name]: (jobs(b(), rng=1), jobs(b()))
+    yield "n = 10^6 against 10^4: LLF, binary", lambda: (
+        jobs(CODES["LLF, binary, n = 10^4"]()), jobs(CODES["LLF, binary, n = 10^6"]()))
+    yield "MLF against LLF: binary, n = 1000", lambda: (
+        jobs(LLFCode(BINARY, 1000, bits=367)), jobs(MLFCode(BINARY, 1000, bits=367)))
+    yield "one word a call against a batch: LLF, binary, n = 1024", single_calls
+
+
+def single_calls():
+    code = CODES["LLF, binary, n = 1024"]()
+    messages = [pow(3, 1000 + i, code.K) for i in range(1000)]
+    words = [code.encode(message) for message in messages]
+    return jobs(code), (lambda: list(map(code.encode, messages)), lambda: list(map(code.decode, words)), 1000 * code.n)
+
+
+def main(only):
+    against_peers(only)
+    against_pyrsess(only)
+    header("Against itself", "comparison", "times as fast")
+    for name, contenders in variations():
+        if only in name:
+            first, second = nanoseconds(*contenders())
+            row(name, both(first / second, 2))
