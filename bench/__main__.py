@@ -21,9 +21,13 @@ def main():
     parser.add_argument("part", nargs="?", choices=PARTS, help="default: all")
     parser.add_argument("--only", default="", help="just the rows whose name has this text")
     options = parser.parse_args()
-    print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}, {gmpy2.mp_version()}")
+    print(
+        f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()},",
+        gmpy2.mp_version(),
+    )
     for part in [options.part] if options.part else PARTS:
         importlib.import_module(f"bench.{part}").main(options.only)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -25,12 +25,17 @@ ROUND_TRIP = "data = bytes(100_000); assert decode(encode(data, code), code) == 
 
 def main(only):
     header("Set-up and a round trip", "call", "bits", "seconds", "peak MB")
-    cases = [(call, "from ildcore import *", f"code = {call}; result = code.bits; {ROUND_TRIP}") for call in CALLS]
+    cases = [
+        (call, "from ildcore import *", f"code = {call}; result = code.bits; {ROUND_TRIP}")
+        for call in CALLS
+    ]
     cases.append(("import ildcore", "", "import ildcore"))
     for n in (256, 1024):
         call = f"pyrsess.ESS({peers.energy_limit(peers.ask(n))}, {n}, 8)"
         trip = "code.multi_decode(code.multi_encode(numpy.ones((800_000 // result, result), 'u1')))"
-        cases.append((call, "import numpy, pyrsess", f"code = {call}; result = code.num_data_bits(); {trip}"))
+        cases.append(
+            (call, "import numpy, pyrsess", f"code = {call}; result = code.num_data_bits(); {trip}")
+        )
     for name, imports, statement in cases:
         if only in name:
             seconds, peak, bits = in_fresh_process(imports, statement)

@@ -11,7 +11,8 @@ from . import peers
 from .report import fastest, header, row
 
 BINARY, FOUR = [0.89, 0.11], [0.4, 0.3, 0.2, 0.1]
-ENGLISH = [183, 65, 12, 22, 33, 103, 20, 16, 50, 57, 1, 5, 33, 20, 57, 62, 15, 1, 50, 53, 75, 23, 8, 17, 1, 14, 1]  # fmt: skip
+ENGLISH = [183, 65, 12, 22, 33, 103, 20, 16, 50, 57, 1, 5, 33, 20]  # space and a to m, roughly
+ENGLISH += [57, 62, 15, 1, 50, 53, 75, 23, 8, 17, 1, 14, 1]
 ZIPF = [100000 // (i + 1) for i in range(256)]
 
 
@@ -65,7 +66,9 @@ def both(pair, digits=1):
 
 
 def against_peers(only):
-    header("Encode / decode, one thread", "code", "bits", "ns a letter", "x constriction", "x pyadess")
+    header(
+        "Encode / decode, one thread", "code", "bits", "ns a letter", "x constriction", "x pyadess"
+    )
     for name, build in CODES.items():
         if only in name:
             code = build()
@@ -73,31 +76,59 @@ def against_peers(only):
             if code.n <= 1024 and code.target.probabilities[1] * 100 in (11, 30):
                 contenders.append(peers.adess(code.target, code.n))
             ours, ans, *adess = nanoseconds(*contenders)
-            row(name, code.bits, both(ours), both(ans / ours), both(adess[0] / ours, 0) if adess else "")
+            row(
+                name,
+                code.bits,
+                both(ours),
+                both(ans / ours),
+                both(adess[0] / ours, 0) if adess else "",
+            )
 
 
 def against_pyrsess(only):
-    header("ShellDM on 8-ASK, 1.75 bits a letter", "code", "ns a letter", "x pyrsess ESS", "mean energy", "of OESS")
+    header(
+        "ShellDM on 8-ASK, 1.75 bits a letter",
+        "code",
+        "ns a letter",
+        "x pyrsess ESS",
+        "mean energy",
+        "of OESS",
+    )
     for n in (256, 1024):
         if only in (name := f"shell, n = {n}"):
             code = peers.ask(n)
             ours, theirs = nanoseconds(jobs(code, 500_000), peers.ess(code))
             energy = code.letter_pmf() @ code.energies
-            row(name, both(ours), both(theirs / ours), f"{energy:.6f}", f"{peers.oess_energy(code):.6f}")
+            row(
+                name,
+                both(ours),
+                both(theirs / ours),
+                f"{energy:.6f}",
+                f"{peers.oess_energy(code):.6f}",
+            )
 
 
 def variations():
     """Pairs of contenders: the second is held against the first."""
     for name, build in CODES.items():
         if name.endswith(("1024", "10^4")) and ("binary" in name or " 4 letters" in name):
-            yield f"workers=2 against 1: {name}", lambda b=build: (
-                jobs(b(), 32_000_000), jobs(b(), 32_000_000, workers=2))
+            yield (
+                f"workers=2 against 1: {name}",
+                lambda b=build: (jobs(b(), 32_000_000), jobs(b(), 32_000_000, workers=2)),
+            )
     for name in ("LLF, binary, n = 256", "LLF, binary, n = 1024", "classwise, 4 letters, n = 1024"):
-        yield f"default rng against a seed: {name}", lambda b=CODES[name]: (jobs(b(), rng=1), jobs(b()))
-    yield "n = 10^6 against 10^4: LLF, binary", lambda: (
-        jobs(CODES["LLF, binary, n = 10^4"]()), jobs(CODES["LLF, binary, n = 10^6"]()))
-    yield "MLF against LLF: binary, n = 1000", lambda: (
-        jobs(LLFCode(BINARY, 1000, bits=367)), jobs(MLFCode(BINARY, 1000, bits=367)))
+        yield (
+            f"default rng against a seed: {name}",
+            lambda b=CODES[name]: (jobs(b(), rng=1), jobs(b())),
+        )
+    yield (
+        "n = 10^6 against 10^4: LLF, binary",
+        lambda: (jobs(CODES["LLF, binary, n = 10^4"]()), jobs(CODES["LLF, binary, n = 10^6"]())),
+    )
+    yield (
+        "MLF against LLF: binary, n = 1000",
+        lambda: (jobs(LLFCode(BINARY, 1000, bits=367)), jobs(MLFCode(BINARY, 1000, bits=367))),
+    )
     yield "one word a call against a batch: LLF, binary, n = 1024", single_calls
 
 
@@ -105,7 +136,11 @@ def single_calls():
     code = CODES["LLF, binary, n = 1024"]()
     messages = [pow(3, 1000 + i, code.K) for i in range(1000)]
     words = [code.encode(message) for message in messages]
-    return jobs(code), (lambda: list(map(code.encode, messages)), lambda: list(map(code.decode, words)), 1000 * code.n)
+    return jobs(code), (
+        lambda: list(map(code.encode, messages)),
+        lambda: list(map(code.decode, words)),
+        1000 * code.n,
+    )
 
 
 def main(only):

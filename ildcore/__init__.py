@@ -20,6 +20,9 @@ from .measures.interval import Interval
 from .stream import decode, decode_pieces, encode, encode_pieces
 from .studies.design import design
 from .studies.partition import partition
+from .studies.plots import plot_bits, plot_divergence
+from .studies.sweep import sweep, write_csv
+from .studies.verify import verify
 from .target import Target
 
 __version__ = "1.0.0"
@@ -49,4 +52,9 @@ __all__ = [
     "from_json",
     "limits",
     "partition",
+    "plot_bits",
+    "plot_divergence",
+    "sweep",
+    "verify",
+    "write_csv",
 ]

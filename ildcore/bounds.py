@@ -56,7 +56,9 @@ def resolution(size: int, q_min: Any, random_bits: int) -> Interval:
         raise ILDError(f"q_min is {show(q_min)}; it must be above 0 and at most 1 / size")
     if (size - 1).bit_length() > random_bits:
         raise ILDError(f"size is {show(size)}; the bound needs it to be at most 2**random_bits")
-    return in_bits((real(size * q.denominator, PRECISION, -2 * random_bits - 1) / q.numerator).log1p())
+    return in_bits(
+        (real(size * q.denominator, PRECISION, -2 * random_bits - 1) / q.numerator).log1p()
+    )
 
 
 def _entropy(weights: Iterable[int], total: int, precision: int) -> Real:
@@ -108,7 +110,9 @@ def _ccdm(
     def log2(value: int | Real) -> Real:
         return (real(0, PRECISION) + value).log() / real(2, PRECISION).log()
 
-    size = _entropy(counts, n, PRECISION) * n + sum(log2(len(g)) * k for g, k in zip(groups, counts))
+    size = _entropy(counts, n, PRECISION) * n + sum(
+        log2(len(g)) * k for g, k in zip(groups, counts)
+    )
     over, under = math.pi.as_integer_ratio()  # which is just below pi
     constant = log2(real(2 * over, PRECISION) / under).hull(3)
     size -= (constant * (len(groups) - 1) + sum(map(log2, counts)) - log2(n)) / 2

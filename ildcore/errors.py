@@ -17,3 +17,7 @@ class CorruptStreamError(ILDError):
 
 class LimitError(ILDError):
     """A request past one of the sizes in `ildcore.limits`, or past the memory at hand."""
+
+
+class OutOfMemoryError(LimitError):
+    """A request that a process with more memory would meet."""

@@ -37,7 +37,9 @@ class _Scrambler:
         while self.at < stop:
             segment, skip = divmod(self.at, _SEGMENT)
             length = min(_SEGMENT, skip + stop - self.at)
-            pads.append(hashlib.shake_128(self.nonce + segment.to_bytes(8, "big")).digest(length)[skip:])
+            pads.append(
+                hashlib.shake_128(self.nonce + segment.to_bytes(8, "big")).digest(length)[skip:]
+            )
             self.at += length - skip
         return (np.frombuffer(data, np.uint8) ^ np.frombuffer(b"".join(pads), np.uint8)).tobytes()
 
@@ -68,7 +70,9 @@ def _as_bytes(data: Any) -> memoryview:
     try:
         view = memoryview(data)
     except TypeError:
-        raise TypeError(f"data must be bytes or another buffer, not {type(data).__name__}") from None
+        raise TypeError(
+            f"data must be bytes or another buffer, not {type(data).__name__}"
+        ) from None
     if "O" in view.format:
         raise TypeError("data must be bytes or another buffer, not an array of objects")
     return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
@@ -84,7 +88,9 @@ def _prepare(code: Code, workers: int, call: str) -> tuple[bytes, int]:
         raise TypeError(f"code must be an ildcore.Code, not {type(code).__name__}")
     code._whole_bits(call)
     code._threads(workers)
-    return hashlib.sha256(code.to_json().encode()).digest(), 8 * max(1, _BATCH_LETTERS // (8 * code.n))
+    return hashlib.sha256(code.to_json().encode()).digest(), 8 * max(
+        1, _BATCH_LETTERS // (8 * code.n)
+    )
 
 
 def blocks_for(size: int, code: Code) -> int:
@@ -138,7 +144,9 @@ class _Blocks:
         for piece in self.pieces:
             letters = whole_numbers(piece, "letters").reshape(-1)
             while len(letters) >= room:
-                yield self._decode(np.concatenate([*held, letters[:room]]) if held else letters[:room])
+                yield self._decode(
+                    np.concatenate([*held, letters[:room]]) if held else letters[:room]
+                )
                 held, letters, room = [], letters[room:], size
             if len(letters):
                 held.append(letters.copy())  # the caller may fill its buffer anew
@@ -176,7 +184,9 @@ def _frames(blocks: _Blocks, fingerprint: bytes) -> Iterator[bytes]:
 
     def read(size: int) -> bytes:
         if len(data := stream.read(size)) < size:
-            raise CorruptStreamError("the stream ends early: it was cut, changed or made with another code")
+            raise CorruptStreamError(
+                "the stream ends early: it was cut, changed or made with another code"
+            )
         return data
 
     nonce = read(NONCE)
@@ -189,7 +199,9 @@ def _frames(blocks: _Blocks, fingerprint: bytes) -> Iterator[bytes]:
     for index in itertools.count():
         length = int.from_bytes(unscramble(read(LENGTH)), "big")
         frame = unscramble(read(length)) if length <= MAX_FRAME_BYTES else None
-        if frame is None or unscramble(read(CHECKSUM)) != _checksum(fingerprint, nonce, index, frame):
+        if frame is None or unscramble(read(CHECKSUM)) != _checksum(
+            fingerprint, nonce, index, frame
+        ):
             raise CorruptStreamError(
                 f"the checksum fails after {size:,} good bytes: the stream was changed, or made "
                 "with another code"
@@ -202,7 +214,9 @@ def _frames(blocks: _Blocks, fingerprint: bytes) -> Iterator[bytes]:
     spare = expected * blocks.code.bits - 8 * stream.count
     padding = np.frombuffer(unscramble(stream.read(spare // 8 + 2)), np.uint8)
     if blocks.count != expected:
-        raise CorruptStreamError(f"the stream should have {expected:,} blocks: it was cut or extended")
+        raise CorruptStreamError(
+            f"the stream should have {expected:,} blocks: it was cut or extended"
+        )
     if np.unpackbits(padding, count=spare).any():
         raise CorruptStreamError("the padding of the last block is wrong: the stream was changed")
     assert frame is not None

@@ -96,7 +96,7 @@ cdef size_t draw_ones(Workspace work, const Odds* odds, size_t length, Bits* bit
     cdef size_t ones = 0, mode, width, band, steps, room
     cdef bint up
     if length <= ONE_BY_ONE:
-        for steps in range(length):
+        for _ in range(length):
             ones += draw_letter(work, odds, bits)
         return ones
     gmp.mul_ui(&work.sampling.at[OVER], odds.ones, length + 1)

@@ -72,7 +72,7 @@ cdef class Lottery(Coder):
                            uint64_t drawn) except -2 nogil:
         """Go on drawing a point whose first 64 bits did not decide, now against exact masses."""
         cdef Int* t = work.sampling.at
-        cdef int64_t unit = e.top.exponent - 64
+        cdef int64_t unit = e.top.exponent - 64, more = 64
         cdef size_t c, stop, middle
         gmp.set_ui(&t[POINT], drawn)
         while not bits.dry:
@@ -95,6 +95,6 @@ cdef class Lottery(Coder):
                 floor_of(e.top if c == e.first else e.tails[c], unit, &t[EDGE])
                 if less(&t[MASS], &t[LOW]) and not less(&t[EDGE], &t[HIGH]):
                     return -1
-            append(bits, &t[POINT], 64, &t[ROOM])
-            unit -= 64
+            append(bits, &t[POINT], more, &t[ROOM])
+            unit, more = unit - more, 2 * more  # doubling keeps the cost of a stuck rng linear
         return -1

@@ -5,11 +5,11 @@ from libc.string cimport memcpy
 
 from .gmp cimport borrow, gmp, less, limbs
 
-from ..errors import LimitError
+from ..errors import OutOfMemoryError
 
 
 cdef object refusal(size):
-    return LimitError(
+    return OutOfMemoryError(
         f"this needs another {size >> 20:,} MiB, which the process cannot get; "
         "free some memory or choose a smaller n"
     )

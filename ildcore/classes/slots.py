@@ -19,17 +19,18 @@ from .._kernels.reals import Real, real
 
 
 class Allocation(NamedTuple):
-    """Each string of class c has slots[c] slots, and `extra` strings of class `marginal` one more."""
+    """A string of class c has slots[c] slots; `extra` strings of class `marginal` one more."""
 
     slots: list[mpz]
     marginal: int
     extra: mpz
+    steps: int  # that the search took
 
 
 def _log_g(k: mpz, precision: int) -> Real:
     if k == 1:
         return real(0, precision)
-    return real(k, precision).log() + (k - 1) * (1 / real(k - 1, precision)).log1p()
+    return real(k, precision).log() + (1 / real(k - 1, precision)).log1p() * int(k - 1)
 
 
 def _compare(k: mpz, weight: mpz, other_k: mpz, other_weight: mpz) -> int:
@@ -52,17 +53,20 @@ class _Pivot:
     """The k-th slot of a class, against which the other classes' slots are counted."""
 
     def __init__(self, c: int, k: mpz, weights: Sequence[mpz], precision: int) -> None:
-        self.c, self.k, self.weights = c, k, weights
-        self.price = (_log_g(k, precision) - 1).exp() / weights[c]
+        self.c, self.k, self.weights, self.precision = c, k, weights, precision
+        (least, e), (most, f) = ((_log_g(k, precision) - 1).exp() / weights[c]).ends()
+        self.least, self.most, self.exponent = least, most << f - e, e  # g(k) / (e weight)
 
     def cheaper(self, c: int, low: mpz, high: mpz) -> mpz:
         """How many slots of class c come before this one, known to be `low` to `high`."""
         if c == self.c:
             return self.k - 1
-        reach = self.price * self.weights[c]  # slot k is cheaper if g(k) / e is below this
-        mantissa, exponent = reach.ends()[0]
-        k = min(high, max(low, ((mantissa >> (-exponent - 1)) + 1) >> 1))
-        while k < high and not reach * 2 < 2 * k + 1 - 1 / real(12 * k + 3, reach.precision):
+        # Slot k is cheaper if g(k) / e is below this price times the weight.
+        cut = max(0, self.weights[c].bit_length() - self.precision)
+        top, halves = self.weights[c] >> cut, -self.exponent - cut - 1
+        k = min(high, max(low, ((self.least * top >> halves) + 1) >> 1))
+        most = self.most * (top + 1 if cut else top)
+        while k < high and most * (12 * k + 3) >> halves >= (2 * k + 1) * (12 * k + 3) - 1:
             order = _compare(k + 1, self.weights[c], self.k, self.weights[self.c])
             if (order, c) > (0, self.c):
                 break
@@ -92,7 +96,8 @@ def allocate(strings: Sequence[mpz], weights: Sequence[mpz], budget: int) -> All
     low, high = _brackets(strings, weights, mpz(budget))
     left = budget - sum(m * k for m, k in zip(strings, low))
     undecided = list(range(len(strings)))
-    pivots = random.Random(0)  # the result does not depend on them
+    pivots = random.Random(0)  # the slots do not depend on them
+    steps = len(strings)
     while left:
         undecided = [c for c in undecided if low[c] < high[c]]
         at = pivots.choice(undecided)
@@ -100,15 +105,16 @@ def allocate(strings: Sequence[mpz], weights: Sequence[mpz], budget: int) -> All
             at = max(undecided, key=lambda c: strings[c] * (high[c] - low[c]))
         pivot = _Pivot(at, (low[at] + high[at] + 1) // 2, weights, 2 * budget.bit_length() + 96)
         before = [pivot.cheaper(c, low[c], high[c]) for c in undecided]
+        steps += len(undecided)
         taken = sum(strings[c] * (k - low[c]) for c, k in zip(undecided, before))
         for c, k in zip(undecided, before):
             (high if taken > left else low)[c] = k
         if taken <= left:
             left -= taken
             if left < strings[at]:
-                return Allocation(low, at, left)
+                return Allocation(low, at, left, steps)
             low[at], left = pivot.k, left - strings[at]
-    return Allocation(low, 0, mpz(0))
+    return Allocation(low, 0, mpz(0), steps)
 
 
 def nearest_type(weights: Sequence[int], n: int) -> list[int]:

@@ -1,5 +1,6 @@
 """The classes of a set of strings, in exact order of probability."""
 
+import contextlib
 import functools
 import weakref
 from collections.abc import Callable, Iterator
@@ -92,8 +93,12 @@ class ClassTable:
         require(plan.bytes + self.footprint)
         self.kernel = self._pair() if plan.is_pair else self._listed()
         self.classes, self.total = self.kernel.classes, self.kernel.total
-        self.span, self.locate, self.weight = self.kernel.span, self.kernel.locate, self.kernel.weight
-        self.whole = self.total == mpz(self.target._support) ** self.n
+        self.span, self.locate, self.weight = (
+            self.kernel.span,
+            self.kernel.locate,
+            self.kernel.weight,
+        )
+        self.whole: bool = self.total == mpz(self.target._support) ** self.n
 
     def _pair(self) -> Table:
         (low0, high0), (low1, high1) = self.plan.bounds
@@ -104,7 +109,9 @@ class ClassTable:
     def _listed(self) -> Table:
         self.rows = list_compositions(self.n, self.plan.bounds)
         costs = _costs(self.weights, self.n)
-        return ListedTable(self.grouping.layout, self.weights, self.rows, costs, self.plan.rank_bits)
+        return ListedTable(
+            self.grouping.layout, self.weights, self.rows, costs, self.plan.rank_bits
+        )
 
     @lazy
     def scale(self) -> mpz:
@@ -157,7 +164,9 @@ class ClassTable:
             if stop - first == 1:
                 return strings(first)
             half = (first + stop) // 2
-            return part(first, half) * power(0, stop - half) + part(half, stop) * power(1, half - first)
+            return part(first, half) * power(0, stop - half) + part(half, stop) * power(
+                1, half - first
+            )
 
         shared = power(0, self.counts(self.classes - 1)[0]) * power(1, self.counts(0)[1])
         return part(0, self.classes) * shared
@@ -197,11 +206,32 @@ _in_use: weakref.WeakValueDictionary[Any, ClassTable] = weakref.WeakValueDiction
 _latest: list[ClassTable] = []
 
 
+class _Holder:
+    table: ClassTable | None = None
+
+
+_holders: weakref.WeakValueDictionary[Any, _Holder] = weakref.WeakValueDictionary()
+
+
+def is_kept(plan: Plan) -> bool:
+    """Whether the table is small enough to outlive its codes, until another is asked for."""
+    return plan.bytes <= 4 * MAX_CACHE_BYTES
+
+
+@contextlib.contextmanager
+def holding_table(target: Target, n: int) -> Iterator[object]:
+    """Keep the table of this target and length for a while, should anything build it."""
+    holder = _holders.setdefault((target, n, None), _Holder())
+    yield holder
+
+
 def table_of(target: Target, n: int, typical: mpq | None = None) -> ClassTable:
-    """The table, shared with whoever holds it. The latest one is kept too, if it is small."""
+    """The table, shared with whoever holds it."""
     table = _in_use.get((target, n, typical))
     if table is None:
         table = _in_use[target, n, typical] = ClassTable(Plan(target, n, typical))
-    if table.plan.bytes <= 4 * MAX_CACHE_BYTES:
+    if is_kept(table.plan):
         _latest[:] = [table]
+    if holder := _holders.get((target, n, typical)):
+        holder.table = table
     return table

@@ -226,7 +226,10 @@ class Code(Frozen, ABC):
 
     def _refusal(self, word: NDArray[Any], where: str, advice: str = "") -> NotACodewordError:
         word = word.copy()  # another thread may be writing to it
-        _arrays.check_alphabet(word, self._alphabet, where)
+        try:
+            _arrays.check_alphabet(word, self._alphabet, where)
+        except NotACodewordError as error:
+            return NotACodewordError(f"{error}{advice}")
         letters = word.astype(np.intp)
         impossible = np.array([weight == 0 for weight in self.target.weights])[letters]
         reason = self._why_not(letters)
@@ -242,7 +245,7 @@ class Code(Frozen, ABC):
         return np.array(list(words), _arrays.letter_dtype(self._alphabet))
 
     def _is_small(self, letters_in_all: int) -> bool:
-        strings = self.target._support ** min(self.n, 32)
+        strings: int = self.target._support ** min(self.n, 32)
         return strings * self.n <= letters_in_all
 
     def __eq__(self, other: object) -> bool:

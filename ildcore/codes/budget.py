@@ -10,7 +10,7 @@ from .._arrays import Letters
 from ..classes.slots import allocate
 from ..classes.table import ClassTable
 from ..errors import LimitError
-from ..limits import MAX_BUDGET_PAIRS, MAX_CACHE_BYTES
+from ..limits import MAX_BUDGET_PAIRS, MAX_BUDGET_STEPS, MAX_CACHE_BYTES
 from ..measures.resolution import Part, Shared, parts_of
 from ..measures.runs import Run
 
@@ -38,8 +38,8 @@ class Budget:
 
         self._parts = parts
 
-    def allot(self, message: mpz) -> tuple[dict[int, Share], tuple[Part, ...]]:
-        """A message's shares and parts. Only its M most likely strings can have a slot."""
+    def _in_reach(self, message: mpz) -> dict[int, Share]:
+        """Only a message's M most likely strings can have a slot."""
         shares, left = {}, self.M
         for c, share in enumerate(self.shares(message)):
             if share.strings:
@@ -47,6 +47,10 @@ class Budget:
                 left -= shares[c].strings
                 if not left:
                     break
+        return shares
+
+    def allot(self, message: mpz) -> tuple[dict[int, Share], tuple[Part, ...]]:
+        shares = self._in_reach(message)
         return shares, self._parts(tuple((c, share.strings) for c, share in shares.items()))
 
     def word(self, message: mpz, z: int) -> Letters:
@@ -65,14 +69,24 @@ class Budget:
         return next(mine, mpz(0))
 
     def is_listable(self, runs: int) -> bool:
-        return runs * self.table.classes * (1 + self.bits // 1024) <= MAX_BUDGET_PAIRS
+        """Whether all runs can be shared out within a minute or so, judging by the first."""
+        length = 1 + self.bits // 512
+        if runs * self.table.classes * length > MAX_BUDGET_PAIRS:
+            return False
+        shares = self._in_reach(mpz(0))
+        strings, weights = (
+            [share.strings for share in shares.values()],
+            [self.weights[c] for c in shares],
+        )
+        steps = allocate(strings, weights, self.M).steps
+        return min(runs, 2 * len(shares)) * steps * length <= MAX_BUDGET_STEPS
 
     def shared(self, runs: Sequence[Run]) -> Shared:
         """The parts of all messages."""
         if not self.is_listable(len(runs)):
             raise LimitError(
-                f"with random_bits this figure needs {len(runs):,} runs of messages times "
-                f"{self.table.classes:,} classes, and the limit is {MAX_BUDGET_PAIRS:,}; "
+                f"with random_bits this figure needs the slots of {len(runs):,} runs of messages "
+                f"in {self.table.classes:,} classes, which is past the limit; "
                 "choose a smaller n, or ask the code without random_bits"
             )
         messages: dict[tuple[Part, ...], mpz] = {}

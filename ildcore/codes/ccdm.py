@@ -22,7 +22,9 @@ from .size import check_enough, messages
 __all__ = ["CCDM"]
 
 
-def composition_for(target: Target, n: int, given: Iterable[Any] | None, merge: bool) -> tuple[int, ...]:
+def composition_for(
+    target: Target, n: int, given: Iterable[Any] | None, merge: bool
+) -> tuple[int, ...]:
     """The count of each letter. If letters are merged, a group's count is spread evenly."""
     if not isinstance(merge, bool | np.bool_):
         raise TypeError(f"merge_equal must be True or False, not {type(merge).__name__}")

@@ -80,7 +80,9 @@ class ClasswiseCode(Code, kind="classwise"):
             (c, rank), size = place, table.span(place[0])[1]
             return float(shares[c]) * ratio(1, self.K * ((size - 1 - rank % self.K) // self.K + 1))
 
-        return drawing.letter_pmf(self, self._grouping, lambda: table.group_shares(shares), probability)
+        return drawing.letter_pmf(
+            self, self._grouping, lambda: table.group_shares(shares), probability
+        )
 
     def _why_not(self, word: Letters) -> str:
         return "its class has fewer than K strings"

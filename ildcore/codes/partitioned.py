@@ -9,7 +9,16 @@ import numpy as np
 from gmpy2 import mpq, mpz
 from numpy.typing import ArrayLike
 
-from .._arrays import Bytes, Floats, Letters, as_letters, check_alphabet, letter_dtype, one_word, raw
+from .._arrays import (
+    Bytes,
+    Floats,
+    Letters,
+    as_letters,
+    check_alphabet,
+    letter_dtype,
+    one_word,
+    raw,
+)
 from .._frozen import lazy
 from .._randomness import Rng, Source
 from .._values import block_length, integer, log2, ratio, rational, show
@@ -119,7 +128,9 @@ class PartitionedCode(Code):
     def message_runs(self) -> list[tuple[int, int, mpq]]:
         """(first, count, probability) for the runs of equally likely messages, in their order."""
         scale = self._table.scale
-        return [(int(first), int(count), mpq(load, scale)) for first, count, load in joined(self._runs)]
+        return [
+            (int(first), int(count), mpq(load, scale)) for first, count, load in joined(self._runs)
+        ]
 
     def probability(self, word: ArrayLike) -> mpq:
         """P(word) for a uniform message, exactly. It is zero for a word that is never sent."""
@@ -138,7 +149,9 @@ class PartitionedCode(Code):
         if self._budget:
             return resolution.entropy(self.K, self._budget.M, self._shared)
         surprises = -self._table.log_probabilities - log2(self.K)
-        return max(0.0, float((self._ideal_class_shares() * surprises).sum()) - float(self.divergence()))
+        return max(
+            0.0, float((self._ideal_class_shares() * surprises).sum()) - float(self.divergence())
+        )
 
     @lazy
     def _shared(self) -> resolution.Shared:

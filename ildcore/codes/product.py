@@ -29,7 +29,7 @@ _LISTED_LETTERS = 1 << 24
 
 
 class ProductDM(Matcher, kind="product"):
-    """Matchers of one length, side by side; the first is the most significant in message and letter.
+    """Matchers of one length side by side. The first is the highest digit of message and letter.
 
     The target is the product of theirs, and the divergence the sum.
 
@@ -46,7 +46,9 @@ class ProductDM(Matcher, kind="product"):
 
     def __init__(self, matchers: Iterable[Code]) -> None:
         if not isinstance(matchers, Iterable):
-            raise TypeError(f"matchers must be a sequence of matchers, not {type(matchers).__name__}")
+            raise TypeError(
+                f"matchers must be a sequence of matchers, not {type(matchers).__name__}"
+            )
         flat: list[Matcher] = []
         for i, matcher in enumerate(matchers):
             if not isinstance(matcher, Matcher):
@@ -56,7 +58,9 @@ class ProductDM(Matcher, kind="product"):
                 )
             flat += matcher.matchers if isinstance(matcher, ProductDM) else [matcher]
             if flat[-1].n != flat[0].n:
-                raise ILDError(f"matchers[{i}] has n = {matcher.n}, the first {flat[0].n}; use one n")
+                raise ILDError(
+                    f"matchers[{i}] has n = {matcher.n}, the first {flat[0].n}; use one n"
+                )
             if len(flat) > MAX_FACTORS or math.prod(m._alphabet for m in flat) > MAX_LETTERS:
                 raise LimitError(
                     f"a product may have {MAX_FACTORS} matchers and {MAX_LETTERS:,} letters; "
@@ -68,7 +72,7 @@ class ProductDM(Matcher, kind="product"):
         self._set(_alphabet=math.prod(m._alphabet for m in flat))
 
     @lazy
-    def target(self) -> Target:  # type: ignore[override]
+    def target(self) -> Target:
         weights = itertools.product(*(matcher.target.weights for matcher in self.matchers))
         return Target._of_weights(tuple(map(math.prod, weights)))
 
@@ -124,7 +128,7 @@ class ProductDM(Matcher, kind="product"):
         for matcher, part, columns in zip(self.matchers, self._split(words), self._columns()):
             mine = None if rows is None else np.empty((len(words), matcher.bits), np.uint8)
             valid &= matcher._read_rows(part, mine, threads)
-            if rows is not None:
+            if rows is not None and mine is not None:
                 rows[:, columns] = mine
         if rows is not None:
             rows[~valid] = 0
@@ -138,7 +142,7 @@ class ProductDM(Matcher, kind="product"):
         """The matchers are independent, so at each position their letter pmfs multiply."""
         pmfs = [_by_position(matcher) for matcher in self.matchers]
         if all(len(pmf) == 1 for pmf in pmfs):
-            return functools.reduce(np.kron, (pmf[0] for pmf in pmfs))
+            return np.asarray(functools.reduce(np.kron, (pmf[0] for pmf in pmfs)))
         at = ([pmf[i % len(pmf)] for pmf in pmfs] for i in range(self.n))
         return np.asarray(sum(functools.reduce(np.kron, factors) for factors in at)) / self.n
 

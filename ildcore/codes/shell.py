@@ -61,7 +61,7 @@ class ShellDM(Matcher, kind="shell"):
             check_letters_in_use(target, self._letter_counts, "energies")
 
     @lazy
-    def target(self) -> Target:  # type: ignore[override]
+    def target(self) -> Target:
         if self._pmf:
             return self._pmf
         common = math.gcd(*self._letter_counts)

@@ -16,9 +16,13 @@ def bits_at(rate: Any, n: int) -> int:
 
 def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
     """K, which is at most letters^n."""
-    given = [name for name, value in (("bits", bits), ("K", K), ("rate", rate)) if value is not None]
+    given = [
+        name for name, value in (("bits", bits), ("K", K), ("rate", rate)) if value is not None
+    ]
     if len(given) != 1:
-        raise ILDError(f"give exactly one of bits=, K= and rate=, not {' and '.join(given) or 'none'}")
+        raise ILDError(
+            f"give exactly one of bits=, K= and rate=, not {' and '.join(given) or 'none'}"
+        )
     most = rank_bits(n, letters)
     if K is None:
         bits = integer(bits, "bits") if rate is None else bits_at(rate, n)

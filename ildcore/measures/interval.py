@@ -42,7 +42,7 @@ class Interval:
         elif is_integer(value):
             value = int(value)
         elif isinstance(value, np.floating | Decimal | Fraction):
-            finite = isinstance(value, Fraction) or value == value and abs(value) != math.inf
+            finite = isinstance(value, Fraction) or (value == value and abs(value) != math.inf)
             value = mpq(*value.as_integer_ratio()) if finite else float(value)
         with gmpy2.context():
             return bool(self.lo <= value <= self.hi)

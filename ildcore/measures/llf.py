@@ -97,7 +97,9 @@ class Profile:
         yield above, rise, None
 
     def nats(self) -> Real:
-        total = self.masses.outside + self.surplus - self.start.hull(0) * self.table.plan.weight_bits
+        total = (
+            self.masses.outside + self.surplus - self.start.hull(0) * self.table.plan.weight_bits
+        )
         for share, rise, _ in self.runs():
             total += share * excess(self.x + rise, self.y + rise)
         return total

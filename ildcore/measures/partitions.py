@@ -20,7 +20,7 @@ def _log_tails(table: ClassTable) -> Floats:
     return np.logaddexp2.accumulate(table.log_masses[::-1])[::-1]
 
 
-def _rest_of_messages(K: mpz, taken: mpz, head: Real, tail: Real) -> Real:
+def _rest_of_messages(K: int, taken: int, head: Real, tail: Real) -> Real:
     """Their part of the divergence, if the other K - taken messages share the tail evenly."""
     others = K - taken
     return excess(tail * K / others, (taken - head * K) / others) * others / K
@@ -72,7 +72,7 @@ def limit(table: ClassTable, K: mpz) -> Interval:
         first = min(heavy, first_that_counts(table, K, log_sum(table.log_masses[:heavy]), effort))
         # Before `first`, x - 1 - ln x is x, give or take the largest logarithm.
         doubt = effort.real(table.start(first)) / K * (table.plan.weight_bits + 1)
-        total = masses.split(first)[0] + doubt.hull(-doubt)
+        total: Real = masses.split(first)[0] + doubt.hull(-doubt)
         for c in range(first, heavy):
             x = masses.probability(c) * K
             total += excess(x, x - 1) * table.span(c)[1] / K
@@ -91,7 +91,9 @@ def _cuts_worth_trying(table: ClassTable, K: mpz) -> range:
             tails + by + np.log2(1 - np.exp2(np.minimum(spreads - tails - 2 * by, 0)))
             for by in (_MARGIN, -_MARGIN)
         )
-    cuts = np.flatnonzero((sums <= sums.min() + 2 * _MARGIN) & (most >= least.max()) & (most > -np.inf))
+    cuts = np.flatnonzero(
+        (sums <= sums.min() + 2 * _MARGIN) & (most >= least.max()) & (most > -np.inf)
+    )
     return range(cuts[0], cuts[-1] + 1) if cuts.size else range(0)
 
 

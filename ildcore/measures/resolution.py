@@ -39,7 +39,9 @@ def parts_of(classes: Iterable[int], strings: Iterable[mpz], given: Allocation) 
     return tuple(part for part in parts if part.strings and part.slots)
 
 
-def divergence(table: ClassTable, weights: Sequence[mpz], K: int, M: int, shared: Shared) -> Interval:
+def divergence(
+    table: ClassTable, weights: Sequence[mpz], K: int, M: int, shared: Shared
+) -> Interval:
     """With x = Q^n / P: D ln 2 = Q^n(strings never sent) + the mean of x - 1 - ln x."""
     unsent = table.scale - sum(
         messages * sum(part.strings * weights[part.c] for part in parts)
@@ -54,7 +56,7 @@ def divergence(table: ClassTable, weights: Sequence[mpz], K: int, M: int, shared
                 term = excess_of_ratio(weights[c] * K * M, slots * table.scale, effort.precision)
                 mine += term * strings * slots
             total += mine * messages
-        return total / (K * M) + effort.real(unsent) / table.scale
+        return total / (K * M) + effort.real(unsent) / effort.real(table.scale)
 
     return refine(nats, sum(len(parts) for _, parts in shared))
 

@@ -55,6 +55,6 @@ def divergence(table: ClassTable, K: int, runs: Sequence[Run]) -> Interval:
         total = effort.real(0)
         for _, messages, load in runs:
             total += excess_of_ratio(K * load, table.scale, effort.precision) * messages
-        return total / K + effort.real(table.scale - table.mass) / table.scale
+        return total / K + effort.real(table.scale - table.mass) / effort.real(table.scale)
 
     return refine(nats, len(runs))

@@ -21,8 +21,11 @@ _LOG_FACTORIALS = np.array([math.lgamma(k + 1) for k in range(256)])
 def log_factorials(k: Floats) -> Floats:
     """ln k! of whole numbers, to about 13 digits."""
     x = np.maximum(k, 256)
-    stirling = (x + 0.5) * np.log(x) - x + math.log(2 * math.pi) / 2 + (1 - 1 / (30 * x * x)) / (12 * x)
-    return np.where(k < 256, _LOG_FACTORIALS[np.minimum(k, 255).astype(int)], stirling)
+    stirling = (
+        (x + 0.5) * np.log(x) - x + math.log(2 * math.pi) / 2 + (1 - 1 / (30 * x * x)) / (12 * x)
+    )
+    tabled = _LOG_FACTORIALS[np.minimum(k, 255).astype(int)]
+    return np.asarray(np.where(k < 256, tabled, stirling))
 
 
 class Point(NamedTuple):
@@ -78,7 +81,7 @@ class Saddle:
         return Point(at, t * math.lgamma(self.n + 1) - self.n * at + log_sum - local)
 
     def _least(self, cost: Callable[[float, float], float]) -> tuple[float, int]:
-        """The least cost(s, ln E[N^-s]), and its t, by ternary search on a geometric ladder of s."""
+        """The least cost(s, ln E[N^-s]) and its t, by ternary search on a ladder of s."""
         ladder = sorted({_GRID - round(_GRID * _MOST_S * 0.97**i) for i in range(440)})
 
         def at(i: int) -> tuple[float, int]:
@@ -87,7 +90,9 @@ class Saddle:
         low, high = 0, len(ladder) - 1
         while high - low > 2:
             third = (high - low) // 3
-            low, high = (low, high - third) if at(low + third) < at(high - third) else (low + third, high)
+            low, high = (
+                (low, high - third) if at(low + third) < at(high - third) else (low + third, high)
+            )
         return min(map(at, range(low, high + 1)))
 
     def best_for(self, K: int) -> int:

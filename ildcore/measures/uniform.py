@@ -63,7 +63,9 @@ def prefix_divergence(table: ClassTable, K: int) -> Interval:
 def _guesses(table: ClassTable, log_sizes: Floats) -> Floats:
     """The divergence of the most likely 2^log_size strings, in floating point."""
     costs = np.maximum(-table.log_probabilities, 1e-300)
-    means = np.exp2(np.logaddexp2.accumulate(table.kernel.log_sizes + np.log2(costs)) - table.log_ends)
+    means = np.exp2(
+        np.logaddexp2.accumulate(table.kernel.log_sizes + np.log2(costs)) - table.log_ends
+    )
     c = np.minimum(np.searchsorted(table.log_ends, log_sizes), table.classes - 1)
     full = np.where(c > 0, np.exp2(np.minimum(table.log_ends[c - 1] - log_sizes, 0)), 0)
     return np.asarray(full * means[c - 1] + (1 - full) * costs[c] - log_sizes)

@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable
 from statistics import NormalDist
-from typing import Any, Literal
+from typing import Any
 
 from gmpy2 import mpq, mpz
 
@@ -12,7 +12,7 @@ from .._kernels.reals import TooWide
 from .._search import count_true
 from .._values import block_length, log2, rational, show
 from ..classes.grouping import Grouping, rank_bits
-from ..classes.table import Plan, table_of
+from ..classes.table import ClassTable, Plan, holding_table, table_of
 from ..codes import mlf
 from ..codes.base import Code
 from ..codes.classwise import ClasswiseCode, is_listed
@@ -25,6 +25,15 @@ from ..target import Pmf, Target, as_target
 __all__ = ["design"]
 
 METHODS = ("auto", "llf", "mlf", "classwise")
+
+
+def limit_bits(table: ClassTable, budget: Any, guess: int) -> int:
+    """The most whole bits at which the water-filling bound is within the budget."""
+    return count_true(
+        lambda below: bool(partitions.limit(table, mpz(2) << below).lo <= budget),
+        table.total.bit_length() - 1,
+        guess,
+    )
 
 
 class _Search:
@@ -72,25 +81,19 @@ class _Search:
         return best
 
     def llf(self) -> Code | None:
-        self.shared = table_of(self.target, self.n)
+        Plan(self.target, self.n).check()
         return self.best(lambda bits: LLFCode(self.target, self.n, bits=bits), self.guess())
 
     def mlf(self) -> Code | None:
         """MLF is at or just above the limit, which is cheap, so start from what that allows."""
         mlf.check_size(Plan(self.target, self.n))
-        table = table_of(self.target, self.n)
-        self.most = count_true(
-            lambda below: bool(partitions.limit(table, mpz(2) << below).lo <= self.budget),
-            self.most,
-            self.guess(),
-        )
+        self.most = limit_bits(table_of(self.target, self.n), self.budget, self.guess())
         return self.best(lambda bits: mlf.MLFCode(self.target, self.n, bits=bits), self.most + 1)
 
     def classwise(self) -> Code | None:
         target, n = self.target, self.n
         grouping = Grouping.of_target(target, n)
         if is_listed(target, n):
-            self.shared = table_of(target, n)
             guess = self.guess() - (len(grouping.groups) - 1) * math.log2(n) / 2
         else:
             guess = saddle_of(target, n).most_bits(min(self.log_budget, -1e-3))
@@ -102,28 +105,29 @@ class _Search:
         return self.best(build, int(guess))
 
 
-def design(
-    pmf: Pmf,
-    n: int,
-    max_divergence: Any,
-    method: Literal["auto", "llf", "mlf", "classwise"] = "auto",
-) -> Code:
+def check_method(method: str) -> str:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ILDError(f"method is {show(method)}; choose one of {', '.join(METHODS)}")
+    return method
+
+
+def design(pmf: Pmf, n: int, max_divergence: Any, method: str = "auto") -> Code:
     """The code with the most whole bits whose `divergence().hi` is within the budget.
 
-    "auto" is LLF where its table fits, and classwise elsewhere.
+    `method` is "llf", "mlf", "classwise" or "auto": LLF where its table fits, else classwise.
 
     >>> design([0.89, 0.11], 10_000, 1e-6).bits
     4553
     """
-    if not isinstance(method, str) or method not in METHODS:
-        raise ILDError(f"method is {show(method)}; choose one of {', '.join(METHODS)}")
+    check_method(method)
     target, n = as_target(pmf), block_length(n)
     search = _Search(target, n, rational(max_divergence, "max_divergence"))
     if target._support == 1:
         raise ILDError("pmf has one possible letter, which carries no bits at any n")
     if method == "auto":
         method = "llf" if Plan(target, n).fits else "classwise"
-    code: Code | None = getattr(search, method)()
+    with holding_table(target, n):
+        code: Code | None = getattr(search, method)()
     if code is None:
         raise ILDError(
             f"not even one bit a block meets max_divergence = {show(max_divergence)} at n = {n}; "

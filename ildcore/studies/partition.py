@@ -12,7 +12,9 @@ from ..errors import ILDError
 __all__ = ["partition"]
 
 
-def partition(probabilities: Iterable[Any], K: int, method: Literal["mlf", "llf"]) -> list[list[int]]:
+def partition(
+    probabilities: Iterable[Any], K: int, method: Literal["mlf", "llf"]
+) -> list[list[int]]:
     """K lists of indices: each entry in turn joins the list with the least sum, exactly.
 
     "mlf" starts from the most likely entry, and breaks ties towards the lowest list. "llf" starts

@@ -1,0 +1,3 @@
+from .lottery import Lottery
+
+class LLFCoder(Lottery): ...

@@ -1,0 +1,93 @@
+"""The `ildcore` command: it runs a subcommand, and turns any failure into one line."""
+
+import argparse
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+from typing import NoReturn
+
+from .. import __version__
+from ..errors import ILDError
+from . import coding, demo, design, studies
+
+_EXAMPLES = """\
+examples:
+  ildcore design --pmf 0.89,0.11 -n 10000 --max-divergence 1e-6 -o code.json
+  ildcore encode code.json photo.jpg photo.letters
+  ildcore decode code.json photo.letters photo.jpg
+  ildcore verify code.json
+  ildcore sweep --pmf 0.89,0.11 -n 10,16,20,10000 --csv out.csv --plot out.png
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {' '.join(message.splitlines())} (see {self.prog} --help)\n")
+
+
+class _Stopped(BaseException):
+    """A signal to end, raised so that unfinished output is removed on the way out."""
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    raise _Stopped(number)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ildcore",
+        description="Turn files into letters that look like i.i.d. draws from a target, and back.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"ildcore {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in (design, coding, studies, demo):
+        module.add_commands(commands)
+    return parser
+
+
+def _fail(message: object, status: int = 1) -> int:
+    print("ildcore:", *str(message).splitlines(), file=sys.stderr)
+    return status
+
+
+def _run(options: argparse.Namespace) -> int:
+    try:
+        options.run(options)
+        if sys.stdout:
+            sys.stdout.flush()
+    except (ILDError, ImportError, BrokenExecutor) as error:
+        return _fail(error)
+    except OSError as error:
+        if error.filename is None and sys.stdout is sys.__stdout__:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again, flushing at exit
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else error)
+    except MemoryError:
+        return _fail("out of memory; free some, or choose a smaller n")
+    except KeyboardInterrupt:
+        return _fail("interrupted", 128 + signal.SIGINT)
+    except _Stopped as stop:
+        return _fail("stopped", 128 + stop.args[0])
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """The exit status."""
+    options = _parser().parse_args(arguments)
+    ours = (
+        (signal.SIGTERM, signal.SIGHUP)
+        if threading.current_thread() is threading.main_thread()
+        else ()
+    )
+    unclaimed = [number for number in ours if signal.getsignal(number) == signal.SIG_DFL]
+    for number in unclaimed:
+        signal.signal(number, _stop)
+    try:
+        return _run(options)
+    finally:
+        for number in unclaimed:
+            signal.signal(number, signal.SIG_DFL)

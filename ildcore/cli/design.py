@@ -1,0 +1,148 @@
+"""`ildcore design`."""
+
+import argparse
+import contextlib
+import sys
+from typing import Any
+
+from .._values import rational, show
+from ..classes.table import Plan, table_of
+from ..codes.base import Code
+from ..codes.product import ProductDM
+from ..codes.shell import ShellDM
+from ..errors import ILDError, LimitError
+from ..measures.interval import decimal
+from ..studies.design import METHODS, design, limit_bits
+from ..studies.methods import CODES
+from . import files
+from .options import add_target, command, positive, target_of, whole, wholes
+
+_SIZES = ("bits", "K", "rate")
+_OWN_OPTIONS = {
+    "typical": ("llf", "mlf"),
+    "random_bits": ("llf", "mlf"),
+    "composition": ("ccdm",),
+    "merge_equal": ("ccdm",),
+    "energies": ("shell",),
+    "matchers": ("product",),
+}
+
+
+def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _build(options: argparse.Namespace) -> Code:
+    method, n = options.method, options.n
+    size, own = _given(options, *_SIZES), _given(options, *_OWN_OPTIONS)
+    for name in own:
+        if method == "auto":
+            method = _OWN_OPTIONS[name][0]
+        if method not in _OWN_OPTIONS[name]:
+            methods = " or ".join(_OWN_OPTIONS[name])
+            raise ILDError(f"--{name.replace('_', '-')} needs --method {methods}")
+    if options.matchers:
+        if _given(options, "pmf", "pmf_file", "n", *_SIZES):
+            raise ILDError("--matchers fixes the target, n and the size; leave those out")
+        matchers = [files.read_code(path) for path in options.matchers]
+        try:
+            return ProductDM(matchers)
+        except TypeError as error:
+            raise ILDError(str(error)) from None
+    if n is None:
+        raise ILDError("give the block length as -n")
+    if options.energies:
+        pmf = target_of(options) if _given(options, "pmf", "pmf_file") else None
+        if not size:
+            raise ILDError("--energies needs one of --bits, --K and --rate")
+        return ShellDM(options.energies, n, pmf=pmf, **size)
+    target = target_of(options)
+    if method in METHODS and not size:
+        if own or options.max_divergence is None:
+            budget = "" if own else "--max-divergence, or "
+            raise ILDError(f"give {budget}one of --bits, --K and --rate")
+        return design(target, n, options.max_divergence, method)
+    if method == "auto":
+        method = "llf" if Plan(target, n).fits else "classwise"
+    if isinstance(options.K, str) and (method, options.K) not in (
+        ("ccdm", "max"),
+        ("optimal", "best"),
+    ):
+        raise ILDError("--K max is for --method ccdm, and --K best for --method optimal")
+    return CODES[method](target, n, **size, **own)
+
+
+def _gap(code: Code, budget: Any) -> str:
+    """How many more bits any code could have, at the budget or else at this one's divergence."""
+    budget = code.divergence().hi if budget is None else rational(budget, "--max-divergence")
+    with contextlib.suppress(LimitError):
+        most = limit_bits(table_of(code.target, code.n), budget, code.bits + 1)
+        return f"{most - code.bits} bits: no code with that divergence has more than {most}"
+    below = code.n * code.target.entropy - code.bits
+    return f"unknown, as the limit needs a class table; n H is {below:.1f} bits above the code"
+
+
+def summary(code: Code, budget: Any = None) -> str:
+    divergence = code.divergence()
+    is_narrow = decimal(divergence.lo, "U", 6) == decimal(divergence.hi, "U", 6)
+    lines = {
+        "code": f"{type(code).__name__}, n = {code.n}, {code.bits} bits a block",
+        "rate": f"{code.rate:.6f} bits a letter",
+        "entropy": f"{code.target.entropy:.6f} bits a letter",
+        "divergence": f"{'' if is_narrow else 'at most '}"
+        f"{decimal(divergence.hi, 'U', 6)} bits a block",
+        "to the limit": _gap(code, budget),
+    }
+    return "\n".join(f"{name:<14}{text}" for name, text in lines.items())
+
+
+def run(options: argparse.Namespace) -> None:
+    """Build a code and write its description. Give a divergence budget, or the size itself."""
+    files.check_distinct(options.output, options.pmf_file, *(options.matchers or ()))
+    budget = options.max_divergence
+    most = None if budget is None else rational(budget, "--max-divergence")
+    with contextlib.ExitStack() as stack:
+        file = (
+            None if options.output is None else stack.enter_context(files.writing(options.output))
+        )
+        code = _build(options)
+        if most is not None and code.divergence().hi > most:
+            raise ILDError(
+                f"this code's divergence may be {decimal(code.divergence().hi, 'U', 3)}, above "
+                f"--max-divergence {show(budget)}; raise that, or choose another method or size"
+            )
+        text = summary(code, budget)
+        if file:
+            files.write_all(file, code.to_json().encode() + b"\n")
+    print(text, file=sys.stderr if options.output == "-" else sys.stdout)
+
+
+def _messages(text: str) -> int | str:
+    return text if text in ("max", "best") else positive(text)
+
+
+def add_commands(commands: Any) -> None:
+    parser = command(
+        commands,
+        "design",
+        run,
+        "ildcore design --pmf 0.89,0.11 -n 10000 --max-divergence 1e-6 -o code.json",
+        "ildcore design --pmf-file counts.csv -n 1024 --method ccdm -o code.json",
+        "ildcore design --method shell --energies 1,9,25,49 -n 256 --rate 1.75 -o code.json",
+    )
+    add_target(parser, required=False)
+    add = parser.add_argument
+    add("-n", type=positive, help="letters a block")
+    add("--max-divergence", metavar="D", help="the budget, in bits a block")
+    add("--method", choices=["auto", *CODES], default="auto", help="default: auto")
+    add("-o", "--output", metavar="FILE", help="where the description goes; - for standard output")
+    size = parser.add_mutually_exclusive_group().add_argument
+    size("--bits", type=whole, help="bits a block")
+    size("--K", "-K", type=_messages, help="messages; max for ccdm, best for optimal")
+    size("--rate", help="bits a letter")
+    add("--typical", metavar="EPS", help="llf, mlf: keep only the typical strings")
+    add("--random-bits", type=whole, metavar="B", help="llf, mlf: fair bits a block")
+    add("--composition", type=wholes, metavar="COUNTS", help="ccdm: how often each letter occurs")
+    add("--merge-equal", action="store_true", default=None, help="ccdm: merge equal probabilities")
+    add("--energies", type=wholes, help="shell: an integer for each letter")
+    add("--matchers", nargs="+", metavar="FILE", help="product: the descriptions of its matchers")

@@ -1,0 +1,153 @@
+"""`ildcore verify`, `ildcore sweep` and `ildcore figures`."""
+
+import argparse
+import contextlib
+import importlib.util
+import io
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, BinaryIO
+
+from .._extras import extra
+from .._values import rational
+from ..errors import ILDError
+from ..studies import figures
+from ..studies.design import METHODS as DESIGNS
+from ..studies.methods import METHODS
+from ..studies.plots import plot_bits, plot_divergence
+from ..studies.sweep import Row, sweep, write_csv
+from ..studies.verify import verify
+from . import files
+from .options import add_target, add_workers, command, target_of, wholes, words
+
+_RATES = 40
+
+
+def run_verify(options: argparse.Namespace) -> None:
+    """Check a code in exact arithmetic. The report says what was checked in full."""
+    report = verify(files.read_code(options.code))
+    print(report)
+    if not report.ok:
+        raise ILDError(f"{options.code} fails the check '{report.checks[-1].name}'")
+
+
+@contextlib.contextmanager
+def _how_to_sweep(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    """The keywords `executor` and `progress`."""
+    watched = sys.stderr and sys.stderr.isatty() and importlib.util.find_spec("tqdm")
+    how = {"progress": bool(watched)}
+    if options.scheduler:
+        with extra("distributed", "dask").Client(options.scheduler) as client:
+            yield {**how, "executor": client}
+    elif options.workers == 1:
+        yield how
+    else:
+        others = set(multiprocessing.active_children())
+        workers = min(options.workers, max(2, os.cpu_count() or 1))
+        with ProcessPoolExecutor(workers, initializer=_leave_signals_to_parent) as pool:
+            try:
+                yield {**how, "executor": pool}
+            except BaseException:
+                for worker in set(multiprocessing.active_children()) - others:
+                    worker.kill()
+                raise
+
+
+def _leave_signals_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
+def _picture_format(path: str) -> str:
+    known = extra("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
+    ending = os.path.splitext(path)[1][1:].lower() or "png"
+    if ending not in known or ending == "pgf":
+        raise ILDError(f"{path} is no kind of picture; end the name in .png, .pdf or .svg")
+    return ending
+
+
+def _save_rows(rows: list[Row], file: BinaryIO) -> None:
+    write_csv(rows, text := io.StringIO())
+    files.write_all(file, text.getvalue().encode())
+
+
+def run_sweep(options: argparse.Namespace) -> None:
+    """Compute the divergence over block lengths, rates and methods. The result is a CSV table."""
+    target = target_of(options)
+    named = [options.csv, options.plot, options.bits_plot, options.checkpoint, options.pmf_file]
+    for i, path in enumerate(named):
+        files.check_distinct(path, *named[i + 1 :])
+    kinds = {path: _picture_format(path) for path in (options.plot, options.bits_plot) if path}
+    rational(options.floor, "--floor")
+    rational(options.max_divergence, "--max-divergence")
+    rates = options.rates or [f"{target.entropy * i / _RATES:.4g}" for i in range(1, _RATES + 1)]
+    with contextlib.ExitStack() as stack:
+        pictures = {path: stack.enter_context(files.writing(path)) for path in kinds}
+        with files.writing(options.csv) as table, _how_to_sweep(options) as how:
+            rows = sweep(
+                target, options.n, rates, options.methods, checkpoint=options.checkpoint, **how
+            )
+            _save_rows(rows, table)
+        if path := options.plot:
+            plot_divergence(rows, floor=options.floor).savefig(pictures[path], format=kinds[path])
+        if path := options.bits_plot:
+            methods = [method for method in options.methods if method in DESIGNS] or ["auto"]
+            figure = plot_bits(target, options.n, options.max_divergence, methods)
+            figure.savefig(pictures[path], format=kinds[path])
+    if missing := sum(bool(row["error"]) for row in rows):
+        print(f"{missing} of {len(rows)} points have no value; the table says why", file=sys.stderr)
+
+
+def run_figures(options: argparse.Namespace) -> None:
+    """Redraw the paper's numerical figures. Curves for n = 100, 1000 and 10,000 are added."""
+    extra("matplotlib.figure", "plot")
+    os.makedirs(options.folder, exist_ok=True)
+    with _how_to_sweep(options) as how:
+        rows = figures.rate_rows(**how)
+    with files.writing(os.path.join(options.folder, "rates.csv")) as file:
+        _save_rows(rows, file)
+    drawn = {"rates": figures.rates(rows), "sizes": figures.matcher_sizes(), "bits": figures.bits()}
+    for name, figure in drawn.items():
+        with files.writing(path := os.path.join(options.folder, f"{name}.png")) as file:
+            figure.savefig(file, format="png", metadata={"Software": None})
+        print(path)
+
+
+def add_commands(commands: Any) -> None:
+    checker = command(commands, "verify", run_verify, "ildcore verify code.json")
+    checker.add_argument("code", help="the description that `ildcore design` wrote")
+    sweeper = command(
+        commands,
+        "sweep",
+        run_sweep,
+        "ildcore sweep --pmf 0.89,0.11 -n 10,16,20,10000 --csv out.csv --plot out.png",
+        "ildcore sweep --pmf 4,2,1 -n 100,300 --rates 1,1.1 --methods llf,limit --workers 2",
+    )
+    add_target(sweeper, required=True)
+    add = sweeper.add_argument
+    add("-n", type=wholes, required=True, metavar="N,...", help="block lengths")
+    add("--rates", type=words, metavar="R,...", help=f"default: {_RATES} steps up to the entropy")
+    add(
+        "--methods",
+        "--method",
+        type=words,
+        default="llf,mlf,limit,upper",
+        metavar="M,...",
+        help=f"of {', '.join(METHODS)} (default: %(default)s)",
+    )
+    add("--csv", default="-", metavar="FILE", help="default: standard output")
+    add("--plot", metavar="FILE", help="a picture of the divergence against the rate")
+    add("--floor", default="1e-12", metavar="D", help="where it ends below (default %(default)s)")
+    add("--bits-plot", metavar="FILE", help="a picture of the bits that a design reaches against n")
+    add("--max-divergence", default="1e-6", metavar="D", help="its budget (default %(default)s)")
+    add("--checkpoint", metavar="FILE", help="save each point here, and resume from it")
+    drawer = command(commands, "figures", run_figures, "ildcore figures pictures")
+    drawer.add_argument("folder", nargs="?", default=".", help="default: the current one")
+    for parser in (sweeper, drawer):
+        add_workers(parser, "processes")
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

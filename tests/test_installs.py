@@ -1,0 +1,61 @@
+"""Installs into clean environments, outside the checkout. They need a package index."""
+
+import os
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.slow
+
+ROOT = Path(__file__).parent.parent
+OLDEST = ["gmpy2==2.2.0", "numpy==1.24.0" if sys.version_info < (3, 12) else "numpy==2.1.0"]
+
+
+def run(*arguments, folder):
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    subprocess.run(arguments, cwd=folder, env=environment, check=True)
+
+
+@pytest.fixture(scope="module")
+def dist(tmp_path_factory):
+    """`build` makes the sdist, and then the wheel from it."""
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--outdir", folder, ROOT, folder=folder)
+    return folder
+
+
+def install_and_round_trip(folder, *requirements):
+    run(sys.executable, "-m", "venv", "venv", folder=folder)
+    run("venv/bin/pip", "install", "-q", *requirements, folder=folder)
+    (folder / "sent").write_bytes(random.Random(0).randbytes(50_000))
+    for line in (
+        "design --pmf 0.89,0.11 -n 10000 --max-divergence 1e-6 -o code.json",
+        "encode code.json sent letters.npy",
+        "decode code.json letters.npy received",
+    ):
+        run("venv/bin/ildcore", *line.split(), folder=folder)
+    assert (folder / "received").read_bytes() == (folder / "sent").read_bytes()
+    [package] = folder.glob("venv/lib/*/site-packages/ildcore")
+    assert (package / "py.typed").exists() and (package / "_kernels/reals.pyi").exists()
+
+
+def test_wheel(dist, tmp_path):
+    install_and_round_trip(tmp_path, *dist.glob("*.whl"))
+
+
+def test_wheel_on_the_oldest_dependencies(dist, tmp_path):
+    install_and_round_trip(tmp_path, *dist.glob("*.whl"), *OLDEST, "pytest", "hypothesis")
+    names = ("format", "known_values", "interface", "target", "properties", "budget")
+    tests = [ROOT / f"tests/test_{name}.py" for name in names]
+    run("venv/bin/pytest", "-q", "-p", "no:cacheprovider", *tests, folder=tmp_path)
+
+
+def test_sdist(dist, tmp_path):
+    install_and_round_trip(tmp_path, *dist.glob("*.tar.gz"))
+
+
+def test_git(tmp_path):
+    install_and_round_trip(tmp_path, f"git+{ROOT.as_uri()}")
