@@ -58,9 +58,13 @@ def ess(code):
 
 
 def oess_energy(code):
+    """The mean over all words, where they are few, and otherwise the figure that OESS gives."""
     shaper = pyrsess.OESS(energy_limit(code), code.n, 8)
     assert shaper.num_data_bits() == code.bits
-    return shaper.average_energy()
+    if code.bits > 16:
+        return shaper.average_energy()  # in single precision
+    bits = np.arange(code.K)[:, None] >> np.arange(code.bits) & 1
+    return np.mean(shaper.multi_encode(bits.astype(np.uint8)).astype(int) ** 2)
 
 
 def ask(n):

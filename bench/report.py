@@ -6,7 +6,7 @@ import sys
 import time
 
 
-def fastest(jobs, seconds=1.5):
+def fastest(jobs, seconds):
     """The best time of each job. They take turns, so that a slow spell hits them all alike."""
     best = [float("inf")] * len(jobs)
     stop, rounds = time.perf_counter() + seconds, 0

@@ -55,9 +55,9 @@ def jobs(code, letters=4_000_000, **options):
     )
 
 
-def nanoseconds(*contenders):
+def nanoseconds(*contenders, seconds=1.5):
     """For each, the time a letter (to encode, to decode)."""
-    times = np.reshape(fastest([job for *pair, _ in contenders for job in pair]), (-1, 2))
+    times = np.reshape(fastest([job for *pair, _ in contenders for job in pair], seconds), (-1, 2))
     return [1e9 * pair / letters for pair, (*_, letters) in zip(times, contenders)]
 
 
@@ -94,7 +94,7 @@ def against_pyrsess(only):
         "mean energy",
         "of OESS",
     )
-    for n in (256, 1024):
+    for n in (8, 256, 1024):
         if only in (name := f"shell, n = {n}"):
             code = peers.ask(n)
             ours, theirs = nanoseconds(jobs(code, 500_000), peers.ess(code))
@@ -149,5 +149,5 @@ def main(only):
     header("Against itself", "comparison", "times as fast")
     for name, contenders in variations():
         if only in name:
-            first, second = nanoseconds(*contenders())
+            first, second = nanoseconds(*contenders(), seconds=5)
             row(name, both(first / second, 2))

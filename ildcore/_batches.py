@@ -13,7 +13,7 @@ from typing import TypeAlias
 from ._randomness import Source
 from .errors import ILDError, LimitError
 
-CHUNK_LETTERS = 1 << 18
+SHORTEST_CHUNK, LONGEST_CHUNK = 1 << 18, 1 << 20  # letters
 CHUNKS_IN_FLIGHT = 64
 
 Job: TypeAlias = Callable[[], object]
@@ -57,8 +57,14 @@ class Chunk:
 
 
 def chunks(blocks: int, n: int) -> list[tuple[int, int]]:
-    size = max(1, CHUNK_LETTERS // n)
-    return [(first, min(first + size, blocks)) for first in range(0, blocks, size)]
+    """Long ones first, for few hand-overs; short ones last, so that the threads end together."""
+    spans, first = [], 0
+    while first < blocks:
+        letters = min(max((blocks - first) * n // 8, SHORTEST_CHUNK), LONGEST_CHUNK)
+        stop = min(first + max(1, letters // n), blocks)
+        spans.append((first, stop))
+        first = stop
+    return spans
 
 
 def threads_for(workers: int) -> int:

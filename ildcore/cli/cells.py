@@ -86,7 +86,7 @@ def number(text: str, point: str) -> mpq | None:
         return None
     if (grouped := _GROUPED.fullmatch(digits)) and grouped[1] != point:
         digits = digits.replace(grouped[1], "")
-    if ("," if point == "." else ".") in digits:
+    if ("," if point == "." else ".") in digits or digits.endswith(","):
         return None
     try:
         value = rational(_as_printed_float(digits.replace(",", ".")), "a value")
