@@ -20,7 +20,7 @@ test-slow: .venv/with-test
 lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint ildcore/_kernels/*.pyx ildcore/_kernels/*.pxd
+	PATH="$(BIN):$$PATH" cython-lint ildcore/_kernels/*.pyx ildcore/_kernels/*.pxd
 	$(BIN)/mypy
 
 wheel-check: .venv/with-test
