@@ -31,7 +31,7 @@ sanitize: .venv/with-test
 	rm -rf build/sanitize
 	CFLAGS="$(SANITIZE)" ILDCORE_CFLAGS="-O1 -g -fno-wrapv" $(BIN)/python setup.py -q \
 		build --build-lib build/sanitize --build-temp build/sanitize/objects
-	cd build/sanitize && cp -r ../../tests ../../pyproject.toml . && \
+	cd build/sanitize && cp -r ../../tests ../../docs ../../README.md ../../pyproject.toml . && \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc PYTHONPATH=$$PWD \
 		../../$(BIN)/python -m pytest tests --capture=sys -m "not slow and not unsanitized"

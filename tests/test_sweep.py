@@ -96,7 +96,25 @@ def test_dask_gives_the_same_rows_though_a_worker_is_lost(rows, tmp_path):
         (killer := threading.Thread(target=kill_a_worker)).start()
         assert sweep(*GRID, executor=client, checkpoint=saved) == rows
         killer.join()
+        client.wait_for_workers(2)  # closing is slow while one restarts
     assert 5 <= lines_at_loss[0] < len(rows)
+
+
+class Failing(Counting):
+    def __init__(self, fails):
+        super().__init__(1)
+        self.fails = fails
+
+    def submit(self, task, weights, points):
+        return super().submit(task, None if self.fails(self.tasks, points) else weights, points)
+
+
+def test_a_failed_task_is_tried_again_and_loses_no_other(rows, tmp_path):
+    with Failing(lambda count, points: count % 20 == 0) as pool:
+        assert sweep(*GRID, executor=pool) == rows
+    with Failing(lambda count, points: points[0].n == 10) as pool, pytest.raises(TypeError):
+        sweep(*GRID, executor=pool, checkpoint=tmp_path / "points")
+    assert len((tmp_path / "points").read_text().splitlines()) == 1 + len(rows) * 2 // 3
 
 
 def test_a_cut_checkpoint_resumes(rows, tmp_path):

@@ -23,6 +23,8 @@ from .methods import METHODS, divergence
 
 __all__ = ["sweep", "write_csv"]
 
+_ATTEMPTS = 3  # Dask's executor fails a task whose worker is lost just after it has finished
+
 Outcome: TypeAlias = tuple[Point, Result, bool]
 """The flag says whether any machine would give that result, so that it is worth saving."""
 
@@ -69,18 +71,23 @@ def _outcomes(
     if executor is None:
         yield from _evaluate(target, points)
         return
-    futures = []
-    try:
-        for batch in _batches(target, points):
-            futures.append(executor.submit(_task, target.weights, batch))
-        for future in as_completed(futures):
-            if not future.exception():
-                yield from future.result()
-        for future in futures:  # a failure is raised only when all that did finish is saved
-            future.result()
-    finally:
-        for future in futures:
-            future.cancel()
+    open_batches = list(_batches(target, points))
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        futures, failed = {}, []
+        try:
+            for batch in open_batches:
+                futures[executor.submit(_task, target.weights, batch)] = batch
+            for future in as_completed(futures):
+                if future.cancelled() or future.exception():
+                    failed.append(future)
+                else:
+                    yield from future.result()
+        finally:
+            for future in futures:
+                future.cancel()
+        if failed and not attempts_left:
+            failed[0].result()  # raises, now that all that did finish is saved
+        open_batches = [futures[future] for future in failed]
 
 
 def _listed(values: Any) -> list[Any]:
