@@ -69,7 +69,7 @@ class _Reader:
 def _as_bytes(data: Any) -> memoryview:
     try:
         view = memoryview(data)
-    except TypeError:
+    except (TypeError, ValueError):
         raise TypeError(
             f"data must be bytes or another buffer, not {type(data).__name__}"
         ) from None

@@ -41,7 +41,9 @@ def one_slot_at_a_time(probabilities, M):
 @pytest.mark.parametrize(("weights", "n"), [([4, 1], 6), *SMALL[::3]], ids=str)
 def test_every_z(kind, weights, n):
     everything = strings(weights, n)
-    for K, B in itertools.product(sizes(len(everything))[:5:2], (0, 2, 7)):
+    for K, B in itertools.product(
+        {*sizes(len(everything))[:5:2], len(everything) // 2 + 1}, (0, 2, 7)
+    ):
         code, law = kind(weights, n, K=K, random_bits=B), {}
         for message, members in enumerate(sets_of(code, everything)):
             hits = Counter(tuple(code.encode(message, z=z).tolist()) for z in range(1 << B))
@@ -54,6 +56,14 @@ def test_every_z(kind, weights, n):
         assert_measures(code, law, everything)
         entropy = -sum(float(p) * math.log2(p * K) for p in law.values() if p)
         assert code.random_entropy() == pytest.approx(entropy, abs=1e-9)
+
+
+@pytest.mark.parametrize("kind", [LLFCode, MLFCode])
+def test_letters_of_tied_classes(kind):
+    assert kind([4, 2, 1], 4, K=81, random_bits=4).letter_pmf() == pytest.approx([1 / 3] * 3)
+    assert kind([1, 1], 8, K=256, typical=1, random_bits=4).letter_pmf() == pytest.approx(
+        [0.5, 0.5]
+    )
 
 
 def test_allocation_on_classes():

@@ -41,6 +41,15 @@ def run(capsys):
     return run
 
 
+def start(*arguments):
+    return subprocess.Popen(
+        [*COMMAND, *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
 def test_design_reports_its_figures(run):
     text = run("design --pmf 0.89,0.11 -n 10000 --max-divergence 1e-6 -o code.json")
     assert ildcore.from_json(Path("code.json").read_text()) == LLFCode(BINARY, 10_000, bits=4553)
@@ -108,8 +117,7 @@ def test_pipes():
 
 
 def test_a_reader_that_goes_away():
-    arguments = [*COMMAND, "encode", "code.json", "data", "-"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with start("encode", "code.json", "data", "-") as process:
         process.stdout.close()
         assert process.stderr.read().count(b"\n") == 1 and process.wait() == 1
 
@@ -144,6 +152,10 @@ def test_one_path_for_input_and_output(run):
         ("design --pmf 0.89,0.11 -n 99 --method ccdm --typical 1", "llf or mlf"),
         ("design --pmf-file data -n 9 --bits 1", "data: "),
         ("design --matchers code.json", "LLFCode"),
+        ("design --energies 1,9 -n 99 --K max", "ccdm"),
+        ("design --pmf 2,1 -n 1e400 --bits 3", "limit"),
+        ("sweep --pmf 4,3,2,1 -n 1000 --methods llf --csv data --plot new.png", "class table"),
+        ("sweep --pmf 1,0 -n 9 --csv data --bits-plot new.png", "one possible letter"),
         ("sweep --pmf 2,1 -n 9 --methods fast --csv new", "choose from"),
         ("sweep --pmf 2,1 -n 9 --plot new.doc", "no kind of picture"),
     ],
@@ -165,11 +177,7 @@ def test_usage(run):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_the_old_file(number):
-    process = subprocess.Popen(
-        [*COMMAND, "encode", "code.json", "/dev/zero", "data"],
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    process = start("encode", "code.json", "/dev/zero", "data")
     while process.poll() is None and not any(
         path.stat().st_size for path in Path().glob(".ildcore*")
     ):
@@ -201,6 +209,25 @@ def test_sweep(run):
     assert (
         Path("out.png").read_bytes().startswith(b"\x89PNG") and "<svg" in Path("n.svg").read_text()
     )
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_sweep_keeps_its_points_and_leaves_no_worker(number):
+    line = "sweep --pmf 89,11 -n 10,2000 --methods mlf --checkpoint points --workers 2"
+    process = start(*line.split())
+    while process.poll() is None and not (
+        os.path.exists("points") and os.path.getsize("points") > 800
+    ):
+        time.sleep(0.01)
+    process.send_signal(number)
+    assert process.communicate(timeout=60)[1] in (b"", b"ildcore: interrupted\n")
+    assert b'"crc"' in Path("points").read_bytes()
+
+
+def test_a_description_on_standard_output():
+    for name in ("-", "/dev/stdout"):
+        process = start(*f"design --pmf 89,11 -n 1024 --bits 376 -o {name}".split())
+        assert ildcore.from_json(process.communicate()[0]) == CODE
 
 
 def test_demo(run):

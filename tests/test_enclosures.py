@@ -149,6 +149,31 @@ def test_the_moment_is_bounded_closely_from_above(weights, n, s):
     assert true <= arb(int(mantissa)) * arb(2) ** exponent < true + 1e-8
 
 
+@pytest.mark.parametrize(
+    "weights", [[89, 11], [501, 499], [1, 10**17], [10**9 + 1, 10**9]], ids=str
+)
+@pytest.mark.parametrize(
+    "K", [2**300, 2**300 - 2, 2**300 - 2**150, 2**299, 2**297 + 1, 3**185], ids=range(6)
+)
+def test_nearly_as_many_messages_as_strings(weights, K):
+    flint.ctx.prec = 20_000
+    code = LLFCode(weights, 300, K=K)
+    classes, scale = classes_of(code)
+    assert_encloses(code.divergence(), llf_nats(classes, scale, K))
+    assert_encloses(bounds.limit(weights, 300, K), limit_nats(classes, scale, K))
+    ones = 0
+    for first, count, probability in code.message_runs():
+        shares = enumerate(code._shares(gmpy2.mpz(first)))
+        mass = sum(k * share.strings * classes[k][1] for k, share in shares)
+        ones += float(mass * count / (probability * scale * K))
+    assert code.letter_pmf()[weights.index(min(weights))] == pytest.approx(ones / 300, abs=1e-9)
+
+
+def test_a_codes_own_divergence_is_a_budget_that_it_meets():
+    for bits in range(60, 70):
+        assert design(BINARY, 200, LLFCode(BINARY, 200, bits=bits).divergence().hi).bits == bits
+
+
 def test_values_below_the_smallest_float():
     code = LLFCode([2, 1], 1200, bits=3)
     assert 0 < code.divergence().hi < gmpy2.mpfr("1e-400")
@@ -189,7 +214,7 @@ def test_the_callers_context_neither_matters_nor_changes():
 def test_membership_is_exact():
     two = CCDM([1, 1], 2, K=1).divergence()
     assert 2 in two and Fraction(2) in two and "2" in two
-    assert 2 + Fraction(1, 10**20) not in two and math.nan not in two
+    assert 2 + Fraction(1, 10**20) not in two and math.nan not in two and "-2" not in two
 
 
 @pytest.mark.parametrize("kind", ["llf", "mlf", "classwise"])

@@ -92,8 +92,7 @@ def test_checkpoints_agree_with_a_full_table(weights, first, last, stride):
     likely, unlikely = map(len, grouping.groups)
     sizes = [math.comb(300, k) * likely ** (300 - k) * unlikely**k for k in range(first, last + 1)]
     spans = list(enumerate(zip(itertools.accumulate(sizes, initial=0), sizes)))
-    random.Random(0).shuffle(spans)
-    for c, (start, size) in spans:
+    for c, (start, size) in random.Random(0).sample(spans, len(spans)) + spans + spans[::-1]:
         assert table.span(c) == (start, size)
         assert table.locate(mpz(start)) == c == table.locate(mpz(start + size - 1))
 

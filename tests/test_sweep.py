@@ -61,9 +61,9 @@ def test_points_of_one_n_share_even_a_large_table(monkeypatch, threads):
     built, build = [], table.ClassTable.__init__
     monkeypatch.setattr(table.ClassTable, "__init__", lambda *a: built.append(1) or build(*a))
     monkeypatch.setattr(table, "MAX_CACHE_BYTES", 0)
-    with ThreadPoolExecutor(2) as pool:
+    with Counting(1) as pool:
         sweep([7, 5, 3], [21, 22], [0.5, 1], ["llf", "limit"], executor=pool if threads else None)
-    assert len(built) == 2
+    assert len(built) == 2 and pool.tasks == 8 * threads
 
 
 def test_a_process_pool_gives_the_same_rows(rows):
@@ -105,14 +105,14 @@ class Failing(Counting):
         super().__init__(1)
         self.fails = fails
 
-    def submit(self, task, weights, points):
-        return super().submit(task, None if self.fails(self.tasks, points) else weights, points)
+    def submit(self, task, weights, point):
+        return super().submit(task, None if self.fails(self.tasks, point) else weights, point)
 
 
 def test_a_failed_task_is_tried_again_and_loses_no_other(rows, tmp_path):
-    with Failing(lambda count, points: count % 20 == 0) as pool:
+    with Failing(lambda count, point: count % 20 == 0) as pool:
         assert sweep(*GRID, executor=pool) == rows
-    with Failing(lambda count, points: points[0].n == 10) as pool, pytest.raises(TypeError):
+    with Failing(lambda count, point: point.n == 10) as pool, pytest.raises(TypeError):
         sweep(*GRID, executor=pool, checkpoint=tmp_path / "points")
     assert len((tmp_path / "points").read_text().splitlines()) == 1 + len(rows) * 2 // 3
 

@@ -34,9 +34,11 @@ cdef size_t budget = MAX_CACHE_BYTES
 cdef class Checkpoints:
     cdef Ints spans   # start and size of class `slot * stride`; the size is zero until known
     cdef size_t held  # bytes
+    cdef Ints latest  # the same of class `at`, for callers that go from one class to the next
+    cdef size_t at
 
     def __cinit__(self, size_t slots):
-        self.spans = Ints(2 * slots)
+        self.spans, self.latest = Ints(2 * slots), Ints(2)
 
     cdef void keep(self, size_t slot, const Int* start, const Int* size) noexcept nogil:
         cdef size_t i
@@ -146,12 +148,21 @@ cdef class PairTable(Table):
             with gil:
                 work.cache = Checkpoints(slots)
         cdef const Int* known = &(<Checkpoints>work.cache).spans.at[2 * slot]
+        cdef Int* latest = (<Checkpoints>work.cache).latest.at
+        cdef size_t source = slot * self.stride, at = (<Checkpoints>work.cache).at
+        if latest[1].size and at <= c + 1 and c <= at + 1:
+            source, known = at, latest
         if known[1].size:
             gmp.set(start, &known[0])
             gmp.set(size, &known[1])
         else:
             self.fill(work, <Checkpoints>work.cache, slot, start, size)
-        return self.walk(work, slot * self.stride, c, start, size)
+        self.walk(work, source, c, start, size)
+        if self.stride > 1:
+            gmp.set(&latest[0], start)
+            gmp.set(&latest[1], size)
+            (<Checkpoints>work.cache).at = c
+        return 0
 
     cdef size_t guess(self, Workspace work, const Int* position) noexcept nogil:
         """The class of a position, by its distance from the nearer end of the table."""

@@ -38,7 +38,7 @@ class Shells:
         self.starts = [mpz(0)]
         for shell, count in enumerate(self._coefficients(n)):
             if shell % 4096 == 0:
-                require(4 * 4096 * self._shell_bytes)
+                require(4 * min(4096, self._most) * self._shell_bytes)
             if self.starts[-1] + count >= K:
                 break
             if shell + 1 >= self._most:

@@ -1,6 +1,5 @@
 """The classes of a set of strings, in exact order of probability."""
 
-import contextlib
 import functools
 import weakref
 from collections.abc import Callable, Iterator
@@ -130,6 +129,11 @@ class ClassTable:
         """Of the number of strings up to the end of each class. A guess only."""
         return np.logaddexp2.accumulate(self.kernel.log_sizes)
 
+    @lazy
+    def log_rests(self) -> Floats:
+        """The same from the other end: for the last class, the last two, and so on."""
+        return np.logaddexp2.accumulate(self.kernel.log_sizes[::-1])
+
     def counts(self, c: int) -> list[int]:
         counts: list[int] = self.kernel.counts(c, c + 1)[0].tolist()
         return counts
@@ -206,32 +210,11 @@ _in_use: weakref.WeakValueDictionary[Any, ClassTable] = weakref.WeakValueDiction
 _latest: list[ClassTable] = []
 
 
-class _Holder:
-    table: ClassTable | None = None
-
-
-_holders: weakref.WeakValueDictionary[Any, _Holder] = weakref.WeakValueDictionary()
-
-
-def is_kept(plan: Plan) -> bool:
-    """Whether the table is small enough to outlive its codes, until another is asked for."""
-    return plan.bytes <= 4 * MAX_CACHE_BYTES
-
-
-@contextlib.contextmanager
-def holding_table(target: Target, n: int) -> Iterator[object]:
-    """Keep the table of this target and length for a while, should anything build it."""
-    holder = _holders.setdefault((target, n, None), _Holder())
-    yield holder
-
-
 def table_of(target: Target, n: int, typical: mpq | None = None) -> ClassTable:
-    """The table, shared with whoever holds it."""
+    """The table, shared with whoever holds it. The latest one is kept too, if it is small."""
     table = _in_use.get((target, n, typical))
     if table is None:
         table = _in_use[target, n, typical] = ClassTable(Plan(target, n, typical))
-    if is_kept(table.plan):
+    if table.plan.bytes <= 4 * MAX_CACHE_BYTES:
         _latest[:] = [table]
-    if holder := _holders.get((target, n, typical)):
-        holder.table = table
     return table

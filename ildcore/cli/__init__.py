@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import ILDError
-from . import coding, demo, design, studies
+from . import coding, demo, design, files, studies
 
 _EXAMPLES = """\
 examples:
@@ -51,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _fail(message: object, status: int = 1) -> int:
-    print("ildcore:", *str(message).splitlines(), file=sys.stderr)
+    files.tell(" ".join(["ildcore:", *str(message).splitlines()]))
     return status
 
 

@@ -3,7 +3,6 @@
 import codecs
 import csv
 import re
-import unicodedata
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -19,9 +18,17 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_PLAIN = {
+    **dict.fromkeys(map(ord, "\ufeff\u200b\x1a"), ""),
+    **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " "),
+    **{0xFEE0 + code: chr(code) for code in range(33, 127)},  # the full-width forms
+    0x2212: "-",
+    0x2019: "'",
+}
+_SHEET_ERROR = r"#N/A|#[A-Z/0]+[!?]"
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:[.,]\d+)?", re.ASCII)
 _NUMBER_LIKE = re.compile(
-    r"[-+(<>~]?[.,]?\d.*|[-+]?(nan|inf|infinity)|#?n/?a|null|none|#[\w/]+[!?]|\?", re.I
+    rf"[-+(<>~]?[.,]?\d.*|[-+]?(nan|inf|infinity)|n/?a|null|none|\?|{_SHEET_ERROR}", re.I
 )
 
 
@@ -56,17 +63,33 @@ def _decoded(data: bytes) -> str:
         return "\0" if encoding else data.decode("cp1252", "replace")
 
 
+def _is_remark(line: str, below_data: bool) -> bool:
+    """A comment, or what a program adds. "#" may be a label, and "#N/A" is a missing value."""
+    if re.match(r'"?sep=.|```|(Name: .*)?dtype: ', line):
+        return True
+    is_data = re.match(r"#[,;\t]" + (r"|# +[\d.,%]+$" if below_data else ""), line)
+    return line.startswith("#") and not is_data and not re.match(_SHEET_ERROR, line)
+
+
 def lines_of(data: bytes) -> list[tuple[int, str]]:
     """The lines that hold something, with their numbers."""
-    text = unicodedata.normalize("NFKC", _decoded(data))
+    text = _decoded(data).translate(_PLAIN)
     if "\0" in text or data.startswith((b"PK\3\4", b"\x93NUMPY", b"\x1f\x8b", b"\xd0\xcf\x11")):
         raise ILDError("it is not a text file; save the histogram as CSV")
-    text = text.translate({0xFEFF: "", 0x200B: "", 0x1A: "", 0x2212: "-", 0x2019: "'"})
-    text = re.sub(r"(?<=\d) +%", "%", text)
-    if (bare := text.strip()).startswith("[") and bare.endswith("]") and bare.count("[") == 1:
-        text = text.replace("[", " ").replace("]", " ")
-    lines = enumerate(re.split(r"\r\n|\r|\n", text), 1)
-    return [(number, line) for number, line in lines if line.strip(' \t,;"') and line[:3] != "```"]
+    text = re.sub(r"(?<=\d) +%", "%", text).rstrip()
+    if listed := re.fullmatch(r"\s*(?:\w+ *= *)?\[([^][]*)\];?", text):
+        text = re.sub(r",\s+", ", ", listed[1])
+    lines: list[tuple[int, str]] = []
+    below_data = False
+    for at, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+        if line == '""' and lines and lines[-1][1].replace(".", "").isdigit():
+            raise ILDError(f"line {at} has an empty value; give it a number, or remove it")
+        if line.strip(' \t,;"') and not _is_remark(line.strip(), below_data):
+            lines.append((at, re.sub(r"(?<=[\d%])\s+# +[^\d\s].*", "", line)))
+            below_data = below_data or any(map(str.isdigit, line))
+    if not any(";" in line.rstrip("; ") for _, line in lines):
+        return [(at, line.rstrip("; ")) for at, line in lines]
+    return lines
 
 
 def _as_printed_float(text: str) -> str:

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import sys
 from typing import Any
 
 from .._arrays import letter_dtype
@@ -40,8 +39,8 @@ def encode(options: argparse.Namespace) -> None:
         dtype = letter_dtype(code._alphabet)
         count = letters.write(sink, pieces, dtype, letters.is_npy(options.output))
         note = "" if options.quiet else stream_divergence(code, count // code.n)
-    if note and sys.stderr:
-        print(f"{count:,} letters in {count // code.n:,} blocks; {note}", file=sys.stderr)
+    if note:
+        files.tell(f"{count:,} letters in {count // code.n:,} blocks; {note}")
 
 
 def decode(options: argparse.Namespace) -> None:

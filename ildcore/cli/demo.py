@@ -20,7 +20,7 @@ def run(options: argparse.Namespace) -> None:
     with files.blaming(options.file):
         data = files.read_whole(options.file, _MOST_BYTES)
     code = design(_TARGET, _N, _BUDGET)
-    print(f"{'target':<14}{_TARGET}", summary(code, _BUDGET), sep="\n")
+    print(summary(code, _BUDGET))
     letters = encode(data, code, rng=options.seed, workers=options.workers)
     print(f"\n{len(data):,} bytes of {options.file} became {len(letters):,} letters:")
     print(*letters[:76], "...", sep="")

@@ -2,10 +2,9 @@
 
 import argparse
 import contextlib
-import sys
 from typing import Any
 
-from .._values import rational, show
+from .._values import block_length, ratio, rational, show
 from ..classes.table import Plan, table_of
 from ..codes.base import Code
 from ..codes.product import ProductDM
@@ -51,6 +50,12 @@ def _build(options: argparse.Namespace) -> Code:
             raise ILDError(str(error)) from None
     if n is None:
         raise ILDError("give the block length as -n")
+    n = block_length(n)
+    if isinstance(options.K, str) and (method, options.K) not in (
+        ("ccdm", "max"),
+        ("optimal", "best"),
+    ):
+        raise ILDError("--K max is for --method ccdm, and --K best for --method optimal")
     if options.energies:
         pmf = target_of(options) if _given(options, "pmf", "pmf_file") else None
         if not size:
@@ -64,11 +69,6 @@ def _build(options: argparse.Namespace) -> Code:
         return design(target, n, options.max_divergence, method)
     if method == "auto":
         method = "llf" if Plan(target, n).fits else "classwise"
-    if isinstance(options.K, str) and (method, options.K) not in (
-        ("ccdm", "max"),
-        ("optimal", "best"),
-    ):
-        raise ILDError("--K max is for --method ccdm, and --K best for --method optimal")
     return CODES[method](target, n, **size, **own)
 
 
@@ -85,8 +85,11 @@ def _gap(code: Code, budget: Any) -> str:
 def summary(code: Code, budget: Any = None) -> str:
     divergence = code.divergence()
     is_narrow = decimal(divergence.lo, "U", 6) == decimal(divergence.hi, "U", 6)
+    shares = [f"{ratio(weight, code.target._total):.4g}" for weight in code.target.weights[:8]]
+    shares += ["..."] * (len(code.target) > 8)
     lines = {
         "code": f"{type(code).__name__}, n = {code.n}, {code.bits} bits a block",
+        "target": f"{len(code.target)} letters: {', '.join(shares)}",
         "rate": f"{code.rate:.6f} bits a letter",
         "entropy": f"{code.target.entropy:.6f} bits a letter",
         "divergence": f"{'' if is_narrow else 'at most '}"
@@ -114,7 +117,7 @@ def run(options: argparse.Namespace) -> None:
         text = summary(code, budget)
         if file:
             files.write_all(file, code.to_json().encode() + b"\n")
-    print(text, file=sys.stderr if options.output == "-" else sys.stdout)
+    (files.tell if options.output in files.STANDARD_OUTPUT else print)(text)
 
 
 def _messages(text: str) -> int | str:

@@ -13,7 +13,14 @@ from ..codes.base import Code, from_json
 from ..errors import ILDError, LimitError
 from ..limits import MAX_JSON_BYTES
 
+STANDARD_OUTPUT = ("-", "/dev/stdout")
 _PIECE_BYTES = 1 << 20
+
+
+def tell(text: str) -> None:
+    """On standard error. `print` would fall back on standard output, among the data."""
+    if sys.stderr:
+        print(text, file=sys.stderr)
 
 
 def _standard(stream: Any, name: str) -> BinaryIO:
@@ -107,7 +114,7 @@ def check_distinct(output: str | None, *inputs: str | None) -> None:
 @contextlib.contextmanager
 def writing(path: str) -> Iterator[BinaryIO]:
     """A file that is written aside, and takes its name only if all goes well."""
-    if path in ("-", "/dev/stdout"):
+    if path in STANDARD_OUTPUT:
         yield (stream := _standard(sys.stdout, "output"))
         stream.flush()
         return

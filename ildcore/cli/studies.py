@@ -2,14 +2,8 @@
 
 import argparse
 import contextlib
-import importlib.util
 import io
-import multiprocessing
 import os
-import signal
-import sys
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any, BinaryIO
 
 from .._extras import extra
@@ -22,6 +16,7 @@ from ..studies.plots import plot_bits, plot_divergence
 from ..studies.sweep import Row, sweep, write_csv
 from ..studies.verify import verify
 from . import files
+from .executors import how_to_sweep
 from .options import add_target, add_workers, command, target_of, wholes, words
 
 _RATES = 40
@@ -33,34 +28,6 @@ def run_verify(options: argparse.Namespace) -> None:
     print(report)
     if not report.ok:
         raise ILDError(f"{options.code} fails the check '{report.checks[-1].name}'")
-
-
-@contextlib.contextmanager
-def _how_to_sweep(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    """The keywords `executor` and `progress`."""
-    watched = sys.stderr and sys.stderr.isatty() and importlib.util.find_spec("tqdm")
-    how = {"progress": bool(watched)}
-    if options.scheduler:
-        with extra("distributed", "dask").Client(options.scheduler) as client:
-            yield {**how, "executor": client}
-    elif options.workers == 1:
-        yield how
-    else:
-        others = set(multiprocessing.active_children())
-        workers = min(options.workers, max(2, os.cpu_count() or 1))
-        with ProcessPoolExecutor(workers, initializer=_leave_signals_to_parent) as pool:
-            try:
-                yield {**how, "executor": pool}
-            except BaseException:
-                for worker in set(multiprocessing.active_children()) - others:
-                    worker.kill()
-                raise
-
-
-def _leave_signals_to_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def _picture_format(path: str) -> str:
@@ -87,27 +54,27 @@ def run_sweep(options: argparse.Namespace) -> None:
     rational(options.max_divergence, "--max-divergence")
     rates = options.rates or [f"{target.entropy * i / _RATES:.4g}" for i in range(1, _RATES + 1)]
     with contextlib.ExitStack() as stack:
+        table = stack.enter_context(files.writing(options.csv))
         pictures = {path: stack.enter_context(files.writing(path)) for path in kinds}
-        with files.writing(options.csv) as table, _how_to_sweep(options) as how:
-            rows = sweep(
-                target, options.n, rates, options.methods, checkpoint=options.checkpoint, **how
-            )
-            _save_rows(rows, table)
-        if path := options.plot:
-            plot_divergence(rows, floor=options.floor).savefig(pictures[path], format=kinds[path])
         if path := options.bits_plot:
             methods = [method for method in options.methods if method in DESIGNS] or ["auto"]
             figure = plot_bits(target, options.n, options.max_divergence, methods)
             figure.savefig(pictures[path], format=kinds[path])
+        with how_to_sweep(options) as how:
+            how["checkpoint"] = options.checkpoint
+            rows = sweep(target, options.n, rates, options.methods, **how)
+        if path := options.plot:
+            plot_divergence(rows, floor=options.floor).savefig(pictures[path], format=kinds[path])
+        _save_rows(rows, table)
     if missing := sum(bool(row["error"]) for row in rows):
-        print(f"{missing} of {len(rows)} points have no value; the table says why", file=sys.stderr)
+        files.tell(f"{missing} of {len(rows)} points have no value; the table says why")
 
 
 def run_figures(options: argparse.Namespace) -> None:
     """Redraw the paper's numerical figures. Curves for n = 100, 1000 and 10,000 are added."""
     extra("matplotlib.figure", "plot")
     os.makedirs(options.folder, exist_ok=True)
-    with _how_to_sweep(options) as how:
+    with how_to_sweep(options) as how:
         rows = figures.rate_rows(**how)
     with files.writing(os.path.join(options.folder, "rates.csv")) as file:
         _save_rows(rows, file)

@@ -59,6 +59,9 @@ class LLFCode(PartitionedCode, kind="llf"):
     def _all_runs(self) -> list[Run]:
         return llf_runs(self._table, mpz(self.K))
 
+    def _runs_by_class(self) -> list[Run]:
+        return llf_runs(self._table, mpz(self.K), merge_ties=False)
+
     def _ideal_divergence(self) -> Interval:
         return llf.divergence(self._table, self.K)
 

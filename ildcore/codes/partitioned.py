@@ -24,7 +24,7 @@ from .._randomness import Rng, Source
 from .._values import block_length, integer, log2, ratio, rational, show
 from ..classes.table import ClassTable, Plan, table_of
 from ..errors import ILDError, LimitError
-from ..limits import MAX_RANDOM_BITS
+from ..limits import MAX_RANDOM_BITS, MAX_WEIGHT_BITS
 from ..measures import resolution
 from ..measures.interval import Interval
 from ..measures.runs import Run, joined
@@ -58,6 +58,8 @@ class PartitionedCode(Code):
         K = messages(n, target._support, bits, K, rate)
         if typical is not None:
             typical = rational(typical, "typical")
+            if max(typical.as_integer_ratio()).bit_length() > MAX_WEIGHT_BITS:
+                raise LimitError(f"typical has more than {MAX_WEIGHT_BITS:,} bits; round it")
         if random_bits is not None:
             random_bits = integer(random_bits, "random_bits")
             if random_bits > MAX_RANDOM_BITS:
@@ -90,7 +92,11 @@ class PartitionedCode(Code):
 
     @abstractmethod
     def _all_runs(self) -> list[Run]:
-        """Runs inside each of which all messages own equally many strings of every class."""
+        """Runs inside each of which all messages own equally many strings of each probability."""
+
+    def _runs_by_class(self) -> list[Run]:
+        """The same for each class."""
+        return self._runs
 
     @abstractmethod
     def _ideal_divergence(self) -> Interval: ...
@@ -170,7 +176,9 @@ class PartitionedCode(Code):
         def group_shares() -> Floats:
             if not self._budget:
                 return self._table.group_shares(self._ideal_class_shares())
-            shares = resolution.class_shares(self._table, self.K, self._budget.M, self._shared)
+            runs = self._runs_by_class()
+            shared = self._shared if runs == self._runs else self._budget.shared(runs)
+            shares = resolution.class_shares(self._table, self.K, self._budget.M, shared)
             return self._table.group_shares(shares)
 
         def probability(word: Letters) -> float:

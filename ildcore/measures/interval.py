@@ -1,7 +1,8 @@
 """The `Interval` that callers see, and the loop that makes one tight."""
 
+import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -38,7 +39,7 @@ class Interval:
         if isinstance(value, Interval):
             return value.lo in self and value.hi in self
         if isinstance(value, str):
-            value = rational(value, "value")
+            value = rational(value.removeprefix("-"), "value") * (-1 if value[:1] == "-" else 1)
         elif is_integer(value):
             value = int(value)
         elif isinstance(value, np.floating | Decimal | Fraction):
@@ -91,7 +92,7 @@ def as_real(value: Interval) -> Real:
 
 def in_bits(nats: Real) -> Interval:
     """A divergence, which is never negative."""
-    return interval((nats / real(2, nats.precision).log()).at_least(0))
+    return interval((nats / real(2, 2 * PRECISION).log()).at_least(0))
 
 
 class Effort(NamedTuple):
@@ -111,27 +112,31 @@ def is_tight(value: Real) -> bool:
     return not (value.upper() - value.lower()).upper() * _TIGHT > value.lower()
 
 
-def refine(nats: Callable[[Effort], Real | None], terms: int = 1) -> Interval:
-    """Double the effort until a divergence is tight; None stands for infinity.
+def efforts(terms: int) -> Iterator[Effort]:
+    """Doubling, until `terms` numbers of the next precision would be too much work."""
+    effort = Effort()
+    while effort == Effort() or effort.depth * max(terms, 64) <= _MOST_WORK:
+        yield effort
+        effort = Effort(2 * effort.depth)
 
-    If `terms` numbers of the next precision would be too much work, the last interval is
-    returned as it is: proven, but wide.
-    """
-    effort, best = Effort(), None
-    while True:
-        try:
+
+def too_hard() -> LimitError:
+    return LimitError("this figure needs too much precision; choose a smaller n")
+
+
+def refine(nats: Callable[[Effort], Real | None], terms: int = 1) -> Interval:
+    """A divergence that is tight, or else as narrow as can be afforded. None is infinity."""
+    best = None
+    for effort in efforts(terms):
+        with contextlib.suppress(TooWide):
             best = nats(effort)
             if best is None:
                 return INFINITE
             if is_tight(best):
-                return in_bits(best)
-        except TooWide:
-            pass
-        effort = Effort(2 * effort.depth)
-        if effort.depth * max(terms, 64) > _MOST_WORK:
-            if best is None:
-                raise LimitError("this figure needs too much precision; choose a smaller n")
-            return in_bits(best)
+                break
+    if best is None:
+        raise too_hard()
+    return in_bits(best)
 
 
 def excess(x: Real, y: Real) -> Real:

@@ -89,10 +89,11 @@ def log_sum(logs: Floats) -> float:
     return top + math.log2(np.exp2(logs[logs > top - 80] - top).sum())
 
 
-def first_that_counts(table: ClassTable, K: int, log_scale: float, effort: Effort) -> int:
-    """The last class before which the strings are too few to matter to a figure of that scale.
+def those_that_count(table: ClassTable, K: int, log_scale: float, effort: Effort) -> range:
+    """The classes before and after which the strings are too few to matter at that scale.
 
-    Each of them, as one message in K, can move it by `table.plan.weight_bits` nats at most.
+    Each of them, as one message in K, can move a figure by `table.plan.weight_bits` nats at most.
     """
     few = log2(K) + min(log_scale, 0) - effort.depth - math.log2(table.plan.weight_bits + 1)
-    return int(np.searchsorted(table.log_ends, few))
+    before, after = (int(np.searchsorted(logs, few)) for logs in (table.log_ends, table.log_rests))
+    return range(before, table.classes - after)

@@ -11,7 +11,7 @@ from .._search import count_true
 from .._values import log2
 from ..classes.table import ClassTable
 from .interval import ZERO, Effort, Interval, excess, refine
-from .masses import Masses, first_that_counts, log_sum
+from .masses import Masses, log_sum, those_that_count
 
 _MARGIN = 2.0**-7  # bits by which a sum of masses in floating point is taken to be off
 
@@ -69,11 +69,13 @@ def limit(table: ClassTable, K: mpz) -> Interval:
             return answer
 
         heavy = count_true(outweighs, last, int(alone.sum()))
-        first = min(heavy, first_that_counts(table, K, log_sum(table.log_masses[:heavy]), effort))
-        # Before `first`, x - 1 - ln x is x, give or take the largest logarithm.
-        doubt = effort.real(table.start(first)) / K * (table.plan.weight_bits + 1)
-        total: Real = masses.split(first)[0] + doubt.hull(-doubt)
-        for c in range(first, heavy):
+        counting = those_that_count(table, K, log_sum(table.log_masses[:heavy]), effort)
+        first, stop = min(heavy, counting.start), min(heavy, counting.stop)
+        # Outside those classes, x - 1 - ln x is x, give or take the largest logarithm.
+        others = table.start(first) + table.start(heavy) - table.start(stop)
+        doubt = effort.real(others) / K * (table.plan.weight_bits + 1)
+        total: Real = masses.split(first)[0] + masses.between(stop, heavy) + doubt.hull(-doubt)
+        for c in range(first, stop):
             x = masses.probability(c) * K
             total += excess(x, x - 1) * table.span(c)[1] / K
         return total + _rest_of_messages(K, table.start(heavy), *masses.split(heavy))

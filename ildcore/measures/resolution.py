@@ -91,7 +91,7 @@ def enclosure(table: ClassTable, K: int, M: int, runs: Sequence[Run], ideal: Int
     earliest = table.locate(mpz(K - 1))  # every message has a string by the end of this class
     cut = earliest + int(np.argmin(np.logaddexp2(tails, -2 * (logs + log2(M)))[earliest:]))
     least, tail = masses.probability(cut), masses.split(cut + 1)[1]
-    # The classes from any c on are dealt evenly, to within the probability of class c.
+    # Once the classes c .. cut are dealt, no message is below their mass / K, less a string of c.
     heads = np.append(-np.inf, np.logaddexp2.accumulate(table.log_masses[:cut]))
     c = int(np.argmin(np.logaddexp2(heads, logs[: cut + 1])))
     floor = (masses.split(c)[1] - tail - masses.probability(c) * K).at_least(least * K)

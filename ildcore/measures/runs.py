@@ -19,8 +19,12 @@ class Run(NamedTuple):
     load: mpz
 
 
-def llf_runs(table: ClassTable, K: int) -> list[Run]:
-    """A class gives all messages the same, and one string more to a stretch of them."""
+def llf_runs(table: ClassTable, K: int, merge_ties: bool = True) -> list[Run]:
+    """A class gives all messages the same, and one string more to a stretch of them.
+
+    With `merge_ties` a run's messages own equally many strings of each probability, and without
+    it of each class.
+    """
     table.plan.check_exact("message_runs")
     changes: defaultdict[mpz, mpz] = defaultdict(mpz)
     changes[mpz(0)] = at = mpz(0)
@@ -30,7 +34,7 @@ def llf_runs(table: ClassTable, K: int) -> list[Run]:
         rounds, at = divmod(at + table.span(c)[1], K)
         changes[at] -= weight
         changes[mpz(0)] += rounds * weight
-    firsts = sorted(first for first, change in changes.items() if change)
+    firsts = sorted(first for first, change in changes.items() if change or not merge_ties)
     runs, load = [], mpz(0)
     for first, stop in zip(firsts, [*firsts[1:], K]):
         load += changes.pop(first)

@@ -10,7 +10,7 @@ from .._kernels.reals import Real
 from ..classes.table import ClassTable
 from ..target import Target
 from .interval import ZERO, Effort, Interval, refine
-from .masses import first_that_counts
+from .masses import those_that_count
 
 
 def is_target(target: Target, n: int, K: int) -> bool:
@@ -46,7 +46,7 @@ def prefix_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterat
 
 
 def _prefix_nats(table: ClassTable, sizes: Sequence[int], effort: Effort) -> Iterator[Real]:
-    first = first_that_counts(table, sizes[0], 0, effort)
+    first = those_that_count(table, sizes[0], 0, effort).start
     left_out = effort.real(table.start(first)).hull(0) * table.plan.weight_bits
     costs = [(effort.real(table.target._total) / weight).log() for weight in table.weights]
     for K, counts in zip(sizes, prefix_counts(table, first, sizes)):

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from statistics import NormalDist
 from typing import Any
 
-from gmpy2 import mpq, mpz
+from gmpy2 import is_finite, mpfr, mpq, mpz
 
 from .._kernels.reals import TooWide
 from .._search import count_true
 from .._values import block_length, log2, rational, show
 from ..classes.grouping import Grouping, rank_bits
-from ..classes.table import ClassTable, Plan, holding_table, table_of
+from ..classes.table import ClassTable, Plan, table_of
 from ..codes import mlf
 from ..codes.base import Code
 from ..codes.classwise import ClasswiseCode, is_listed
@@ -81,7 +81,7 @@ class _Search:
         return best
 
     def llf(self) -> Code | None:
-        Plan(self.target, self.n).check()
+        self.shared = table_of(self.target, self.n)
         return self.best(lambda bits: LLFCode(self.target, self.n, bits=bits), self.guess())
 
     def mlf(self) -> Code | None:
@@ -94,6 +94,7 @@ class _Search:
         target, n = self.target, self.n
         grouping = Grouping.of_target(target, n)
         if is_listed(target, n):
+            self.shared = table_of(target, n)
             guess = self.guess() - (len(grouping.groups) - 1) * math.log2(n) / 2
         else:
             guess = saddle_of(target, n).most_bits(min(self.log_budget, -1e-3))
@@ -103,6 +104,13 @@ class _Search:
             return ClasswiseCode(target, n, bits=bits) if in_reach else None
 
         return self.best(build, int(guess))
+
+
+def _budget(value: Any) -> mpq:
+    """The end of an `Interval` is taken exactly, so that its own code meets it."""
+    if isinstance(value, mpfr) and is_finite(value):
+        value = mpq(value)
+    return rational(value, "max_divergence")
 
 
 def check_method(method: str) -> str:
@@ -121,16 +129,15 @@ def design(pmf: Pmf, n: int, max_divergence: Any, method: str = "auto") -> Code:
     """
     check_method(method)
     target, n = as_target(pmf), block_length(n)
-    search = _Search(target, n, rational(max_divergence, "max_divergence"))
+    search = _Search(target, n, _budget(max_divergence))
     if target._support == 1:
         raise ILDError("pmf has one possible letter, which carries no bits at any n")
     if method == "auto":
         method = "llf" if Plan(target, n).fits else "classwise"
-    with holding_table(target, n):
-        code: Code | None = getattr(search, method)()
+    code: Code | None = getattr(search, method)()
     if code is None:
         raise ILDError(
-            f"not even one bit a block meets max_divergence = {show(max_divergence)} at n = {n}; "
-            "raise n, or the budget"
+            f"not even one bit a block provably meets max_divergence = {show(max_divergence)} "
+            f"at n = {n}; raise n, or the budget"
         )
     return code

@@ -7,7 +7,7 @@ from .. import bounds
 from .._values import log2
 from ..codes.base import Code
 from ..codes.ccdm import CCDM
-from ..codes.classwise import ClasswiseCode
+from ..codes.classwise import ClasswiseCode, is_listed
 from ..codes.llf import LLFCode
 from ..codes.mlf import MLFCode
 from ..codes.optimal import OptimalDM
@@ -72,6 +72,11 @@ CODES: dict[str, Callable[..., Code]] = {
 }
 BOUNDS = {"lower": bounds.lower, "limit": bounds.limit, "upper": bounds.upper}
 METHODS = (*CODES, *BOUNDS)
+
+
+def needs_table(method: str, target: Target, n: int) -> bool:
+    """MLF needs one too, but only ever a small one."""
+    return method in ("llf", "optimal", *BOUNDS) or (method == "classwise" and is_listed(target, n))
 
 
 def divergence(method: str, target: Target, n: int, bits: int) -> Interval:

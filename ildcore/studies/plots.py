@@ -1,6 +1,5 @@
 """Pictures of sweeps and designs, as matplotlib figures. They need the extra `plot`."""
 
-import contextlib
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import gmpy2
 
 from .._extras import extra
-from .._values import rational
+from .._values import block_length, rational
 from ..errors import ILDError
 from ..target import Pmf, as_target
 from .design import check_method, design
@@ -48,13 +47,15 @@ def log10(value: Any) -> float:
 def plot_divergence(rows: Iterable[Row], *, floor: Any = 1e-12) -> Any:
     """The `hi` of a sweep against its true rates, bits / n, down to `floor` ("1e-500" will do)."""
     curves: dict[tuple[int, str], dict[float, float]] = {}
+    reason = "no row has a positive, finite divergence"
     for row in rows:
+        reason = row["error"] or reason
         if row["hi"] and not gmpy2.is_infinite(row["hi"]):
             curve = curves.setdefault((row["n"], row["method"]), {})
             curve[row["bits"] / row["n"]] = log10(row["hi"])
     axes = new_axes("rate (bits a letter)", "divergence (bits a block)")
     if not curves:
-        raise ILDError("no row has a positive, finite divergence, so there is nothing to plot")
+        raise ILDError(f"there is nothing to plot: {reason}")
     colours = {n: f"C{i}" for i, n in enumerate(sorted({n for n, _ in curves}))}
     for (n, method), curve in curves.items():
         style = {"marker": "."} if len(curve) == 1 else {}
@@ -77,15 +78,22 @@ def plot_bits(
     pmf: Pmf, ns: Iterable[int], max_divergence: Any, methods: Iterable[str] = ("llf", "classwise")
 ) -> Any:
     """The bits that `design` reaches against n, beside n H. A design that fails leaves a gap."""
-    target, ns, designs = as_target(pmf), sorted(ns), list(map(check_method, methods))
+    target, ns = as_target(pmf), sorted(map(block_length, ns))
     rational(max_divergence, "max_divergence")
     axes = new_axes("block length n", "bits a block")
-    axes.loglog(ns, [n * target.entropy for n in ns], "k:", label="n H")
-    for method in designs:
-        bits = dict.fromkeys(ns, math.nan)
-        for n in ns:
-            with contextlib.suppress(ILDError):
+    curves, errors = {check_method(method): dict.fromkeys(ns, math.nan) for method in methods}, []
+    for method, bits in curves.items():
+        for n in bits:
+            try:
                 bits[n] = design(target, n, max_divergence, method).bits
+            except ILDError as error:
+                errors.append(str(error))
+    if len(errors) == sum(map(len, curves.values())):
+        raise ILDError(
+            f"there is nothing to plot: {errors[0] if errors else 'no design was asked for'}"
+        )
+    axes.loglog(ns, [n * target.entropy for n in ns], "k:", label="n H")
+    for method, bits in curves.items():
         axes.loglog(list(bits), list(bits.values()), marker="o", ms=4, label=method)
     axes.legend(title=f"divergence at most {max_divergence}")
     return axes.figure

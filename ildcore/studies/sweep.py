@@ -2,9 +2,9 @@
 
 import contextlib
 import csv
-import itertools
 import os
-from collections.abc import Generator, Iterable, Iterator, Sequence
+import threading
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor, as_completed
 from typing import Any, TextIO, TypeAlias, TypedDict
 
@@ -12,14 +12,14 @@ from gmpy2 import mpfr
 
 from .._extras import extra
 from .._values import block_length, integer, ratio, rational, show
-from ..classes.table import Plan, holding_table, is_kept
+from ..classes.table import ClassTable, table_of
 from ..codes.size import bits_at
 from ..errors import ILDError, LimitError, OutOfMemoryError
 from ..limits import MAX_N
 from ..measures.interval import decimal
 from ..target import Pmf, Target, as_target
 from .checkpoint import Checkpoint, Point, Result
-from .methods import METHODS, divergence
+from .methods import METHODS, divergence, needs_table
 
 __all__ = ["sweep", "write_csv"]
 
@@ -39,55 +39,64 @@ class Row(TypedDict):
     error: str | None
 
 
-def _evaluate(target: Target, points: Iterable[Point]) -> Iterator[Outcome]:
-    for n, same_length in itertools.groupby(points, lambda point: point.n):
-        with holding_table(target, n):
-            for point in same_length:
-                try:
-                    yield point, divergence(point.method, target, block_length(n), point.bits), True
-                except ILDError as error:
-                    yield point, str(error), not isinstance(error, OutOfMemoryError)
+class _Worker:
+    """Holds the table of the latest n, however large, for the next points of that n."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.table: ClassTable | None = None
+
+    def hold(self, target: Target, n: int) -> ClassTable:
+        with self.lock:
+            if not self.table or (self.table.target, self.table.n) != (target, n):
+                self.table = None  # first, so that there are never two
+                self.table = table_of(target, n)
+            return self.table
 
 
-def _task(weights: tuple[int, ...], points: Sequence[Point]) -> list[Outcome]:
-    return list(_evaluate(Target(weights), points))
+_worker = _Worker()
+os.register_at_fork(after_in_child=lambda: setattr(_worker, "lock", threading.Lock()))
 
 
-def _batches(target: Target, points: Iterable[Point]) -> Iterator[list[Point]]:
-    """One point a task, as a worker keeps its latest table; but all that share a large one."""
-    for n, same_length in itertools.groupby(points, lambda point: point.n):
-        try:
-            plan = Plan(target, block_length(n))
-            together = plan.fits and not is_kept(plan)
-        except LimitError:
-            together = False
-        batch = list(same_length)
-        yield from [batch] if together else ([point] for point in batch)
+def _task(weights: tuple[int, ...], point: Point) -> Outcome:
+    target = Target(weights)
+    try:
+        n = block_length(point.n)
+        _held = _worker.hold(target, n) if needs_table(point.method, target, n) else None
+        return point, divergence(point.method, target, n, point.bits), True
+    except ILDError as error:
+        return point, str(error), not isinstance(error, OutOfMemoryError)
 
 
-def _outcomes(
-    target: Target, points: list[Point], executor: Executor | None
-) -> Generator[Outcome, None, None]:
-    if executor is None:
-        yield from _evaluate(target, points)
-        return
-    open_batches = list(_batches(target, points))
+def _on(executor: Executor, target: Target, points: list[Point]) -> Iterator[Outcome]:
     for attempts_left in reversed(range(_ATTEMPTS)):
         futures, failed = {}, []
         try:
-            for batch in open_batches:
-                futures[executor.submit(_task, target.weights, batch)] = batch
+            for point in points:
+                futures[executor.submit(_task, target.weights, point)] = point
             for future in as_completed(futures):
                 if future.cancelled() or future.exception():
                     failed.append(future)
                 else:
-                    yield from future.result()
+                    yield future.result()
         finally:
             for future in futures:
                 future.cancel()
         if failed and not attempts_left:
             failed[0].result()  # raises, now that all that did finish is saved
-        open_batches = [futures[future] for future in failed]
+        points = [futures[future] for future in failed]
+
+
+def _outcomes(
+    target: Target, points: list[Point], executor: Executor | None
+) -> Generator[Outcome, None, None]:
+    try:
+        if executor is None:
+            yield from (_task(target.weights, point) for point in points)
+        else:
+            yield from _on(executor, target, points)
+    finally:
+        _worker.table = None
 
 
 def _listed(values: Any) -> list[Any]:

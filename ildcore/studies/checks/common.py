@@ -122,5 +122,5 @@ def if_small(code: Code, name: str, check: Callable[[list[String]], None]) -> It
         check(strings := every_string(code))
         return full(f"all {len(strings):,} strings, and D by its definition")
 
-    if code._is_small(SMALL):
+    if code._is_small(SMALL // (1 + code.n * code.target._total.bit_length() // 256)):
         yield name, trial
