@@ -70,6 +70,16 @@ with pytest.raises(CorruptStreamError):
     assert run_python(program, gigabytes=2) == ""
 
 
+def test_a_measure_that_outgrows_the_memory():
+    program = """
+import pytest
+from ildcore import *
+with pytest.raises(LimitError, match="cannot get"):
+    LLFCode(range(1, 9), 20, bits=48).letter_pmf()
+"""
+    assert run_python(program, gigabytes=0.5) == ""
+
+
 def test_gmp_does_not_abort_when_memory_runs_out():
     program = """
 import contextlib

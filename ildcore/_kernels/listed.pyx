@@ -53,12 +53,14 @@ cdef class ListedTable(Table):
                 items[row].row = row
         return buffer
 
-    cdef bint likelier(self, Workspace work, const Item* a, const Item* b) noexcept nogil:
+    cdef int likelier(self, Workspace work, const Item* a, const Item* b) except -1 nogil:
         cdef uint128 error = 4 * self.layout.n
         if a.cost + error < b.cost or b.cost + error < a.cost:
             return a.cost < b.cost
         self.ratio(work, &self.rows[a.row, 0], &self.rows[b.row, 0], &work.coding.at[0],
                    &work.coding.at[1])
+        if work.coding.at[0].size > 64:
+            check_signals()
         return less(&work.coding.at[1], &work.coding.at[0])
 
     cdef int merge(self, Workspace work, const Item* items, size_t first, size_t middle,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from gmpy2 import mpz
 
 from .._arrays import Letters
+from .._kernels.memory import require
 from ..classes.slots import allocate
 from ..classes.table import ClassTable
 from ..errors import LimitError
@@ -91,6 +92,7 @@ class Budget:
             )
         messages: dict[tuple[Part, ...], mpz] = {}
         for run in runs:
+            require(self.table.classes * (1024 + self.bits))
             parts = self.allot(run.first)[1]
             messages[parts] = messages.get(parts, 0) + run.messages
         return [(count, parts) for parts, count in messages.items()]

@@ -2,21 +2,24 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
+from .._kernels.memory import require
 from .._kernels.reals import Real, TooWide, real
 from .._values import is_integer, rational
 from ..errors import LimitError
 
 __all__ = ["Interval"]
+
+T = TypeVar("T")
 
 PRECISION = 128
 _TIGHT = 10**13
@@ -106,6 +109,15 @@ class Effort(NamedTuple):
 
     def real(self, value: int, exponent: int = 0) -> Real:
         return real(value, self.precision, exponent)
+
+    def listed(self, items: Iterable[T]) -> list[T]:
+        """Items of a few reals each, for as long as MPFR is sure to get their memory."""
+        result: list[T] = []
+        for item in items:
+            if len(result) % 1024 == 0:
+                require(1024 * (4096 + 2 * self.precision) + 32 * len(result))
+            result.append(item)
+        return result
 
 
 def is_tight(value: Real) -> bool:

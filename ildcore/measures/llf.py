@@ -28,18 +28,16 @@ from .masses import Masses, those_that_count
 
 
 class Step(NamedTuple):
-    """x rises by `height` for u below `place` K.
+    """x rises by `height` for the u below E_c mod K, whose leading bits are `top` 2^cut.
 
-    Steps are sorted by the leading bits of E_c mod K alone. Those that agree there have the same
-    `place` interval, which covers them all, so their order among themselves does not matter.
+    Steps are sorted by those bits alone. Those that agree there have the same `place` interval,
+    which covers them all, so their order among themselves does not matter.
     """
 
-    leading: tuple[int, int]
+    cut: int
+    top: int
     c: int
-    place: Real
     height: Real
-    rounds: Real
-    probability: Real
 
 
 class Profile:
@@ -48,27 +46,28 @@ class Profile:
     def __init__(self, table: ClassTable, K: int, effort: Effort, merge_ties: bool = True) -> None:
         self.table, self.effort, self.masses = table, effort, Masses(table, effort)
         self.K, self.real_K = gmpy2.mpz(K), effort.real(K)
+        self.shift = K.bit_length() - 1 if K & (K - 1) == 0 else None
         self.first, self.stop, self.is_stretched = self._window()
-        self.steps = list(self._steps(merge_ties))
         self.start = effort.real(table.start(self.first)) / self.real_K
         head = self.masses.split(self.first)[0]
         # What the head weighs beyond strings of the first class in its place.
-        self.surplus = head - self.start * self.real_K * self.steps[0].probability
-        slack = self.real_K * self.masses.probability(self.stop)
-        self.end = self.masses.zero  # the share of the messages with a string that is stood in for
+        self.surplus = head - self.start * self.real_K * self.masses.probability(self.first)
+        self.end = slack = self.masses.zero  # `end` is to the tail what `start` is to the head
         if self.is_stretched:
             self.end = effort.real(table.total - table.start(self.stop)) / self.real_K
-            self.surplus -= self.end.hull(0) * self.real_K * self.steps[-1].probability
-            slack = self.masses.zero
+            self.surplus -= self.end.hull(0) * self.real_K * self.masses.probability(self.stop - 1)
+        else:
+            slack = self.real_K * self.masses.probability(self.stop)
+        self.whole_rounds = self.masses.zero
+        self.steps = effort.listed(self._steps(merge_ties))
+        self.steps.sort(reverse=True)
         if self.masses.head_is_smaller(self.middle + 1):
             self.y = slack.hull(-slack) - self.surplus - self.masses.outside
-            self.y -= sum(step.height * step.place for step in self.steps)
+            self.y -= sum(step.height * self._place(step) for step in self.steps)
             self.x = self.y + 1
         else:
-            self.x = slack
-            if not self.is_stretched:
-                self.x = slack.hull(-slack) + self.masses.split(self.stop)[1]
-            self.x += sum(step.height * step.rounds for step in self.steps)
+            tail = self.masses.zero if self.is_stretched else self.masses.split(self.stop)[1]
+            self.x = slack.hull(-slack) + tail + self.whole_rounds
             self.y = self.x - 1
 
     def _window(self) -> tuple[int, int, bool]:
@@ -82,54 +81,68 @@ class Profile:
         stop = middle + 1 + int((table.log_probabilities[middle + 1 :] > faint).sum())
         return min(middle, counting.start), min(stop, counting.stop), counting.stop < stop
 
+    def _end_of(self, c: int) -> tuple[int, int]:
+        """divmod(E_c, K)."""
+        is_last = self.is_stretched and c + 1 == self.stop
+        end = self.table.total if is_last else self.table.start(c + 1)
+        rounds, rest = gmpy2.f_divmod_2exp(end, self.shift) if self.shift else divmod(end, self.K)
+        return rounds, rest
+
     def _steps(self, merge_ties: bool) -> Iterator[Step]:
-        real, K, shift = self.effort.real, self.K, self.K.bit_length() - 1
-        whole_bits = 1 << shift == K
+        """Sums `whole_rounds` on the way. There may be millions, so a step holds one real."""
         following = self.masses.probability(self.first)
         classes = range(self.first, self.stop)
         for c in self.table.last_of_levels(classes) if merge_ties else classes:
             probability = following
             following = self.masses.probability(c + 1) if c + 1 < self.stop else self.masses.zero
-            is_last = self.is_stretched and c + 1 == self.stop
-            end = self.table.total if is_last else self.table.start(c + 1)
-            rounds, rest = gmpy2.f_divmod_2exp(end, shift) if whole_bits else divmod(end, K)
-            cut = max(0, rest.bit_length() - self.effort.precision)
-            top = rest >> cut
-            place = real(top, cut).hull(real(top + 1, cut)) if cut else real(top)
             height = (self.real_K * (probability - following)).at_least(0)
-            yield Step((cut, top), c, place / self.real_K, height, real(rounds), probability)
+            rounds, rest = self._end_of(c)
+            if rounds:
+                self.whole_rounds += height * rounds
+            cut = max(0, rest.bit_length() - self.effort.precision)
+            yield Step(cut, int(rest >> cut), c, height)
 
-    def runs(self) -> Iterator[tuple[Real, Real, Step | None]]:
-        """From the largest u down: a run's share of the messages, its rise, and its lower step."""
+    def _place(self, step: Step) -> Real:
+        """(E_c mod K) / K."""
+        place = self.effort.real(step.top, step.cut)
+        if step.cut:
+            place = place.hull(self.effort.real(step.top + 1, step.cut))
+        return place / self.real_K
+
+    def runs(self) -> Iterator[tuple[Real, Real]]:
+        """From the largest u down: a run's share of the messages, and its rise."""
         above, rise = self.effort.real(1), self.masses.zero
-        for step in sorted(self.steps, reverse=True):
-            yield above - step.place, rise, step
-            above, rise = step.place, rise + step.height
-        yield above, rise, None
+        for step in self.steps:
+            place = self._place(step)
+            yield above - place, rise
+            above, rise = place, rise + step.height
+        yield above, rise
 
     def nats(self) -> Real:
         stood_in = self.end.hull(-self.start) * self.table.plan.weight_bits
         total = self.masses.outside + self.surplus + stood_in
-        for share, rise, _ in self.runs():
+        for share, rise in self.runs():
             total += share * excess(self.x + rise, self.y + rise)
         return total
 
     def class_shares(self) -> Floats:
-        """P(class): its probability times the sum of 1 / x over its positions."""
-        x, so_far, up_to = self.x.upper(), self.masses.zero, {}
-        for share, rise, step in reversed(list(self.runs())):
-            if step:
-                up_to[step.c] = so_far
-            so_far += share / (x + rise)
+        """P(class): its probability times the sum of 1 / x over its positions. Uses up `steps`."""
+        x = self.x.upper()
+        terms = self.effort.listed(share / (x + rise) for share, rise in self.runs())
+        so_far = terms.pop()
+        up_to = [so_far] * (self.stop - self.first)
+        while terms:
+            up_to[self.steps.pop().c - self.first] = so_far
+            so_far += terms.pop()
         shares = np.zeros(self.table.classes)
         if self.stop < self.table.classes and not self.is_stretched:
             shares[self.stop :] = np.exp2(
                 self.table.log_masses[self.stop :] + float(so_far.log()) / math.log(2)
             )
         before = self.masses.zero
-        for step in self.steps:
-            through = step.rounds * so_far + up_to[step.c]
-            shares[step.c] = float(self.real_K * step.probability * (through - before))
+        for c, part in enumerate(up_to, self.first):
+            through = so_far * self._end_of(c)[0] + part
+            shares[c] = float(self.real_K * self.masses.probability(c) * (through - before))
             before = through
         return shares
 

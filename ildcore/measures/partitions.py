@@ -107,11 +107,11 @@ def upper(table: ClassTable, K: mpz) -> Interval:
         if not cuts:
             return None
         masses = Masses(table, effort)
-        inner = list(masses.of_classes(cuts))
+        inner = effort.listed(masses.of_classes(cuts))
         heads = itertools.accumulate(inner, initial=masses.split(cuts.start)[0])
-        tails = list(itertools.accumulate(inner[::-1], initial=masses.split(cuts.stop)[1]))[::-1]
+        tails = effort.listed(itertools.accumulate(inner[::-1], initial=masses.split(cuts.stop)[1]))
         lost, kept = effort.real(2), effort.real(-1)
-        for c, head, tail in zip(cuts, heads, tails):
+        for c, head, tail in zip(cuts, heads, reversed(tails)):
             spread = masses.probability(c) * K
             lost, kept = lost.at_most(head + spread), kept.at_least(tail - spread)
         if masses.is_positive(kept) is False:

@@ -19,7 +19,8 @@ def _affordable(code: PartitionedCode) -> int:
     """A fixed budget is shared out anew for each message, a class at a time."""
     if code.random_bits is None:
         return common.affordable(code)
-    return max(2, min(common.affordable(code), 20_000 // code._table.classes))
+    cost = code._table.classes * (1 + code.random_bits // 256) ** 2
+    return max(2, min(common.affordable(code), 20_000 // cost))
 
 
 def _sum(code: PartitionedCode) -> Finding:
