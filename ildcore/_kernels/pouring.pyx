@@ -84,7 +84,8 @@ cdef class Pouring:
         cdef const uint32_t[::1] places
         self.owned = []
         for c in range(table.classes):
-            check_signals()
+            with nogil:  # so that other threads get a turn
+                check_signals()
             pour(runs, by_load, table.span(c)[1], table.weight(c))
             self.owned.append(segments(runs))
         self.runs = [(run.first, run.count, run.load) for run in runs]

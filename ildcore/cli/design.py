@@ -7,6 +7,8 @@ from typing import Any
 from .._values import block_length, ratio, rational, show
 from ..classes.table import Plan, table_of
 from ..codes.base import Code
+from ..codes.classwise import is_listed
+from ..codes.llf import LLFCode
 from ..codes.product import ProductDM
 from ..codes.shell import ShellDM
 from ..errors import ILDError, LimitError
@@ -76,10 +78,11 @@ def _gap(code: Code, budget: Any) -> str:
     """How many more bits any code could have, at the budget or else at this one's divergence."""
     budget = code.divergence().hi if budget is None else rational(budget, "--max-divergence")
     with contextlib.suppress(LimitError):
-        most = limit_bits(table_of(code.target, code.n), budget, code.bits + 1)
-        return f"{most - code.bits} bits: no code with that divergence has more than {most}"
+        if isinstance(code, LLFCode) or is_listed(code.target, code.n):
+            most = limit_bits(table_of(code.target, code.n), budget, code.bits + 1)
+            return f"{most - code.bits} bits: no code with that divergence has more than {most}"
     below = code.n * code.target.entropy - code.bits
-    return f"unknown, as the limit needs a class table; n H is {below:.1f} bits above the code"
+    return f"unknown, as the limit needs a large table; n H is {below:.1f} bits above the code"
 
 
 def summary(code: Code, budget: Any = None) -> str:

@@ -120,6 +120,9 @@ class Effort(NamedTuple):
         return result
 
 
+ROUGH = Effort(6)  # still proven, but only to a digit or two
+
+
 def is_tight(value: Real) -> bool:
     return not (value.upper() - value.lower()).upper() * _TIGHT > value.lower()
 

@@ -23,7 +23,7 @@ from .._arrays import Floats
 from .._kernels.reals import Real, TooWide
 from .._values import log2
 from ..classes.table import ClassTable
-from .interval import ZERO, Effort, Interval, efforts, excess, in_bits, refine, too_hard
+from .interval import ROUGH, ZERO, Effort, Interval, efforts, excess, in_bits, refine, too_hard
 from .masses import Masses, those_that_count
 
 
@@ -164,7 +164,7 @@ def divergence(table: ClassTable, K: int) -> Interval:
 
 def rough_divergence(table: ClassTable, K: int) -> Interval:
     """Proven too, but only to a digit or two, from far fewer classes."""
-    return in_bits(Profile(table, K, Effort(6)).nats())
+    return in_bits(Profile(table, K, ROUGH).nats())
 
 
 def class_shares(table: ClassTable, K: int) -> Floats:

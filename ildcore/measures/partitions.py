@@ -1,16 +1,18 @@
 """Bounds that hold for the partitions of all strings into K sets."""
 
+import contextlib
 import itertools
+from collections.abc import Callable
 
 import numpy as np
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
 from .._arrays import Floats
 from .._kernels.reals import Real, TooWide
 from .._search import count_true
 from .._values import log2
 from ..classes.table import ClassTable
-from .interval import ZERO, Effort, Interval, excess, refine
+from .interval import ROUGH, ZERO, Effort, Interval, excess, in_bits, refine
 from .masses import Masses, log_sum, those_that_count
 
 _MARGIN = 2.0**-7  # bits by which a sum of masses in floating point is taken to be off
@@ -55,6 +57,20 @@ def limit(table: ClassTable, K: mpz) -> Interval:
     """Water-filling: a string that outweighs an even share of the rest has a message to itself."""
     if K * table.weight(0) <= table.scale:
         return ZERO
+    return refine(_limit_nats(table, K), table.classes)
+
+
+def limit_exceeds(table: ClassTable, K: mpz, budget: mpq) -> bool:
+    """Whether the limit is surely above the budget. A few digits mostly tell."""
+    if K * table.weight(0) > table.scale:
+        with contextlib.suppress(TooWide):
+            rough = in_bits(_limit_nats(table, K)(ROUGH))
+            if rough.lo > budget or rough.hi <= budget:
+                return bool(rough.lo > budget)
+    return bool(limit(table, K).lo > budget)
+
+
+def _limit_nats(table: ClassTable, K: mpz) -> Callable[[Effort], Real]:
     last = table.locate(K - 1)
     free = 1 - np.exp2(np.minimum(table.log_ends[:last] - log2(K), -1e-12))
     alone = table.log_probabilities[:last] + log2(K) + np.log2(free) > _log_tails(table)[1:][:last]
@@ -80,7 +96,7 @@ def limit(table: ClassTable, K: mpz) -> Interval:
             total += excess(x, x - 1) * table.span(c)[1] / K
         return total + _rest_of_messages(K, table.start(heavy), *masses.split(heavy))
 
-    return refine(nats, table.classes)
+    return nats
 
 
 def _cuts_worth_trying(table: ClassTable, K: mpz) -> range:

@@ -30,7 +30,7 @@ METHODS = ("auto", "llf", "mlf", "classwise")
 def limit_bits(table: ClassTable, budget: Any, guess: int) -> int:
     """The most whole bits at which the water-filling bound is within the budget."""
     return count_true(
-        lambda below: bool(partitions.limit(table, mpz(2) << below).lo <= budget),
+        lambda below: not partitions.limit_exceeds(table, mpz(2) << below, budget),
         table.total.bit_length() - 1,
         guess,
     )
