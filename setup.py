@@ -15,7 +15,7 @@ extensions = [
         [str(source)],
         include_dirs=[str(KERNELS), str(Path(gmpy2.__file__).parent)],
         depends=[str(header) for header in sorted(KERNELS.glob("*.h"))],
-        extra_compile_args=os.environ.get("ILDCORE_CFLAGS", "-O2 -g0").split(),
+        extra_compile_args=os.environ.get("ILDCORE_CFLAGS", "-O3 -g0").split(),
     )
     for source in sorted(KERNELS.glob("*.pyx"))
 ]

@@ -63,7 +63,8 @@ def outside(rows: NDArray[Any], stop: int) -> NDArray[np.bool_] | None:
     if rows.size == 0 or (int(rows.max()) < stop and (rows.dtype.kind in "bu" or rows.min() >= 0)):
         return None
     wide = rows if rows.dtype.kind == "O" else rows.astype(np.float64)
-    return np.asarray((wide < 0) | (wide >= stop))
+    bad = np.asarray((wide < 0) | (wide >= stop))
+    return bad if bad.any() else None  # another thread may have changed them back
 
 
 def as_bits(rows: NDArray[Any]) -> Bytes:

@@ -76,7 +76,11 @@ cdef class ClasswiseCoder(Coder):
         return True
 
     cdef int read(self, Workspace work, const uint8_t* word, Int* message) except -1 nogil:
-        if not self.layout.scan(work, word) or less(self.layout.measure(work, True), self.K):
+        if not self.layout.scan(work, word):
             return False
+        self.layout.measure(work, False)
+        if not self.layout.surely_reaches(work, self.K):
+            if less(self.layout.measure(work, True), self.K):
+                return False
         self.mod_K(message, self.layout.rank(work))
         return True

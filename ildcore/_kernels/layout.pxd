@@ -33,6 +33,7 @@ cdef class Layout(Pool):
     cdef void divide(self, Workspace work, int32_t node, size_t ones) noexcept nogil
     cdef void choose(self, Workspace work, const uint32_t* counts) noexcept nogil
     cdef const Int* measure(self, Workspace work, bint whole) noexcept nogil
+    cdef bint surely_reaches(self, Workspace work, const Int* count) noexcept nogil
     cdef void unrank(self, Workspace work, const Int* rank, uint8_t* word) noexcept nogil
 
     cdef bint scan(self, Workspace work, const uint8_t* word) noexcept nogil

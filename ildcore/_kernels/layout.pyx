@@ -9,7 +9,7 @@ from libc.stdint cimport uint16_t
 from libc.string cimport memset
 
 from .digits cimport DIGIT_WORK, radix_of, read_digits, write_digits
-from .gmp cimport borrow, export, gmp, is_one, limb
+from .gmp cimport bit_length, borrow, export, gmp, is_one, limb
 from .lanes cimport (
     LANE_SLACK,
     lanes_choose,
@@ -155,6 +155,14 @@ cdef class Layout(Pool):
             else:
                 gmp.set_ui(size_at(work, at), 1)
         return size_at(work, self.root)
+
+    cdef bint surely_reaches(self, Workspace work, const Int* count) noexcept nogil:
+        """Whether the lengths of its factors show the measured class to have so many words."""
+        cdef const Node* root = &self.nodes[self.root]
+        if root.leaves == 1 or root.radix.base == 2:
+            return False
+        return (bit_length(ways_at(work, self.root)) + bit_length(size_at(work, root.zero))
+                + bit_length(size_at(work, root.one))) >= bit_length(count) + 3
 
     cdef void unrank(self, Workspace work, const Int* rank, uint8_t* word) noexcept nogil:
         """Write the word of this rank in the class that has been measured."""
