@@ -6,11 +6,11 @@ import sys
 import time
 
 
-def fastest(jobs, seconds):
+def fastest(jobs, seconds=0.3):
     """The best time of each job. They take turns, so that a slow spell hits them all alike."""
     best = [float("inf")] * len(jobs)
     stop, rounds = time.perf_counter() + seconds, 0
-    while rounds < 5 or time.perf_counter() < stop:
+    while rounds < 2 or time.perf_counter() < stop:
         for i, job in enumerate(jobs):
             start = time.perf_counter()
             job()

@@ -10,6 +10,7 @@ from ildcore import CCDM, LLFCode, MLFCode, design
 from . import peers
 from .report import fastest, header, row
 
+PASSES = 12
 BINARY, FOUR = [0.89, 0.11], [0.4, 0.3, 0.2, 0.1]
 ENGLISH = [183, 65, 12, 22, 33, 103, 20, 16, 50, 57, 1, 5, 33, 20]  # space and a to m, roughly
 ENGLISH += [57, 62, 15, 1, 50, 53, 75, 23, 8, 17, 1, 14, 1]
@@ -55,34 +56,39 @@ def jobs(code, letters=4_000_000, **options):
     )
 
 
-def nanoseconds(*contenders, seconds=1.5):
-    """For each, the time a letter (to encode, to decode)."""
-    times = np.reshape(fastest([job for *pair, _ in contenders for job in pair], seconds), (-1, 2))
-    return [1e9 * pair / letters for pair, (*_, letters) in zip(times, contenders)]
+def nanoseconds(rows):
+    """For each row's name and each of its contenders, the time a letter (to encode, to decode).
+
+    All rows are timed several times over, so that no busy spell of the machine spoils one.
+    """
+    best = dict.fromkeys(rows, np.inf)
+    for _ in range(PASSES):
+        for name, contenders in rows.items():
+            times = np.reshape(fastest([job for *pair, _ in contenders for job in pair]), (-1, 2))
+            letters = [[count] for *_, count in contenders]
+            best[name] = np.minimum(best[name], 1e9 * times / letters)
+    return best.items()
 
 
 def both(pair, digits=1):
     return f"{pair[0]:.{digits}f} / {pair[1]:.{digits}f}"
 
 
+def with_peers(code):
+    yield jobs(code)
+    yield peers.ans(code.target, code.n, max(1, 1_000_000 // code.n))
+    if code.n <= 1024 and code.target.probabilities[1] * 100 in (11, 30):
+        yield peers.adess(code.target, code.n)
+
+
 def against_peers(only):
-    header(
-        "Encode / decode, one thread", "code", "bits", "ns a letter", "x constriction", "x pyadess"
-    )
-    for name, build in CODES.items():
-        if only in name:
-            code = build()
-            contenders = [jobs(code), peers.ans(code.target, code.n, max(1, 1_000_000 // code.n))]
-            if code.n <= 1024 and code.target.probabilities[1] * 100 in (11, 30):
-                contenders.append(peers.adess(code.target, code.n))
-            ours, ans, *adess = nanoseconds(*contenders)
-            row(
-                name,
-                code.bits,
-                both(ours),
-                both(ans / ours),
-                both(adess[0] / ours, 0) if adess else "",
-            )
+    columns = "code", "bits", "ns a letter", "x constriction", "x pyadess"
+    header("Encode / decode, one thread", *columns)
+    codes = {name: build() for name, build in CODES.items() if only in name}
+    rows = {name: list(with_peers(code)) for name, code in codes.items()}
+    for name, (ours, ans, *adess) in nanoseconds(rows):
+        nearest = both(adess[0] / ours, 0) if adess else ""
+        row(name, codes[name].bits, both(ours), both(ans / ours), nearest)
 
 
 def against_pyrsess(only):
@@ -97,7 +103,7 @@ def against_pyrsess(only):
     for n in (8, 256, 1024):
         if only in (name := f"shell, n = {n}"):
             code = peers.ask(n)
-            ours, theirs = nanoseconds(jobs(code, 500_000), peers.ess(code))
+            [(_, (ours, theirs))] = nanoseconds({name: [jobs(code, 500_000), peers.ess(code)]})
             energy = code.letter_pmf() @ code.energies
             row(
                 name,
@@ -147,7 +153,6 @@ def main(only):
     against_peers(only)
     against_pyrsess(only)
     header("Against itself", "comparison", "times as fast")
-    for name, contenders in variations():
-        if only in name:
-            first, second = nanoseconds(*contenders(), seconds=5)
-            row(name, both(first / second, 2))
+    rows = {name: contenders() for name, contenders in variations() if only in name}
+    for name, (first, second) in nanoseconds(rows):
+        row(name, both(first / second, 2))
