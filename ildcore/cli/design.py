@@ -5,7 +5,7 @@ import contextlib
 from typing import Any
 
 from .._values import block_length, ratio, rational, show
-from ..classes.table import Plan, table_of
+from ..classes.table import table_of
 from ..codes.base import Code
 from ..codes.classwise import is_listed
 from ..codes.llf import LLFCode
@@ -13,7 +13,7 @@ from ..codes.product import ProductDM
 from ..codes.shell import ShellDM
 from ..errors import ILDError, LimitError
 from ..measures.interval import decimal
-from ..studies.design import METHODS, design, limit_bits
+from ..studies.design import METHODS, automatic, design, limit_bits
 from ..studies.methods import CODES
 from . import files
 from .options import add_target, command, positive, target_of, whole, wholes
@@ -70,7 +70,7 @@ def _build(options: argparse.Namespace) -> Code:
             raise ILDError(f"give {budget}one of --bits, --K and --rate")
         return design(target, n, options.max_divergence, method)
     if method == "auto":
-        method = "llf" if Plan(target, n).fits else "classwise"
+        method = automatic(target, n)
     return CODES[method](target, n, **size, **own)
 
 

@@ -6,7 +6,6 @@ import importlib.util
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
@@ -15,6 +14,7 @@ from typing import Any
 from .._batches import threads_for
 from .._extras import extra
 from ..errors import ILDError
+from .files import is_watched
 
 
 def _serve_parent() -> None:
@@ -62,7 +62,7 @@ def _cluster(address: str) -> Iterator[Any]:
 @contextlib.contextmanager
 def how_to_sweep(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """The keywords `executor` and `progress`."""
-    watched = sys.stderr and sys.stderr.isatty() and importlib.util.find_spec("tqdm")
+    watched = is_watched() and importlib.util.find_spec("tqdm")
     place: contextlib.AbstractContextManager[Any] = contextlib.nullcontext()
     if options.scheduler:
         place = _cluster(options.scheduler)

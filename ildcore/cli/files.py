@@ -23,6 +23,11 @@ def tell(text: str) -> None:
         print(text, file=sys.stderr)
 
 
+def is_watched() -> bool:
+    """Whether standard error is a terminal, on which progress may be shown."""
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
 def _standard(stream: Any, name: str) -> BinaryIO:
     if stream is None:
         raise ILDError(f"standard {name} is closed; name a file instead")
@@ -65,7 +70,7 @@ def pieces(file: BinaryIO) -> Iterator[bytes]:
     """The rest of a file, with a progress bar if standard error is a terminal."""
     with contextlib.ExitStack() as stack:
         bar = None
-        if sys.stderr and sys.stderr.isatty():
+        if is_watched():
             total = os.fstat(file.fileno()).st_size or None
             bar = stack.enter_context(_progress(total))
         while piece := file.read(_PIECE_BYTES):

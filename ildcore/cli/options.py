@@ -71,8 +71,10 @@ def add_workers(parser: argparse.ArgumentParser, what: str) -> None:
     )
 
 
-def add_seed(parser: argparse.ArgumentParser, note: str = "repeatable letters") -> None:
-    parser.add_argument("--seed", type=whole, help=f"{note} (default: the system's entropy)")
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=whole, help="repeatable letters (default: the system's entropy)"
+    )
 
 
 def target_of(options: argparse.Namespace) -> Target:

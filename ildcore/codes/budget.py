@@ -7,6 +7,7 @@ from typing import NamedTuple
 from gmpy2 import mpz
 
 from .._arrays import Letters
+from .._frozen import lazy
 from .._kernels.memory import require
 from ..classes.slots import allocate
 from ..classes.table import ClassTable
@@ -69,18 +70,20 @@ class Budget:
         mine = (p.slots for p in parts if p.c == c and 0 <= index - p.skipped < p.strings)
         return next(mine, mpz(0))
 
+    @lazy
+    def _first_search(self) -> tuple[int, int]:
+        """The classes in reach of message 0, and the steps that sharing out its slots takes."""
+        shares = self._in_reach(mpz(0))
+        strings = [share.strings for share in shares.values()]
+        return len(shares), allocate(strings, [self.weights[c] for c in shares], self.M).steps
+
     def is_listable(self, runs: int) -> bool:
         """Whether all runs can be shared out within a minute or so, judging by the first."""
         length = 1 + self.bits // 512
         if runs * self.table.classes * length > MAX_BUDGET_PAIRS:
             return False
-        shares = self._in_reach(mpz(0))
-        strings, weights = (
-            [share.strings for share in shares.values()],
-            [self.weights[c] for c in shares],
-        )
-        steps = allocate(strings, weights, self.M).steps
-        return min(runs, 2 * len(shares)) * steps * length <= MAX_BUDGET_STEPS
+        classes, steps = self._first_search
+        return min(runs, 2 * classes) * steps * length <= MAX_BUDGET_STEPS
 
     def shared(self, runs: Sequence[Run]) -> Shared:
         """The parts of all messages."""

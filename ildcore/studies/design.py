@@ -119,6 +119,11 @@ def check_method(method: str) -> str:
     return method
 
 
+def automatic(target: Target, n: int) -> str:
+    """The method that "auto" stands for."""
+    return "llf" if Plan(target, n).fits else "classwise"
+
+
 def design(pmf: Pmf, n: int, max_divergence: Any, method: str = "auto") -> Code:
     """The code with the most whole bits whose `divergence().hi` is within the budget.
 
@@ -133,7 +138,7 @@ def design(pmf: Pmf, n: int, max_divergence: Any, method: str = "auto") -> Code:
     if target._support == 1:
         raise ILDError("pmf has one possible letter, which carries no bits at any n")
     if method == "auto":
-        method = "llf" if Plan(target, n).fits else "classwise"
+        method = automatic(target, n)
     code: Code | None = getattr(search, method)()
     if code is None:
         raise ILDError(

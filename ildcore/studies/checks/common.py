@@ -16,7 +16,7 @@ from ...classes.table import Plan
 from ...codes.base import Code, from_json
 from ...errors import LimitError
 from ...limits import MAX_LISTED_CLASSES
-from ...measures.interval import Interval, in_bits
+from ...measures.interval import in_bits
 from .report import Finding, Trial, covered, expect, full, sample
 
 SMALL = 1 << 20  # letters in all strings together
@@ -64,10 +64,7 @@ def expect_divergence(code: Code, sent: Iterable[tuple[mpq, mpq]]) -> None:
                 (real(odds.numerator, 256) / odds.denominator).log() * p.numerator / p.denominator
             )
     expect(total == 1, f"the words' probabilities sum to {show(total)}")
-    expect_overlap(in_bits(nats), code.divergence())
-
-
-def expect_overlap(direct: Interval, claimed: Interval) -> None:
+    direct, claimed = in_bits(nats), code.divergence()
     holds = direct.lo <= claimed.hi and claimed.lo <= direct.hi
     expect(holds, f"divergence() gives {claimed}, and the definition {direct}")
 
