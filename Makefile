@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := setup.py $(wildcard $(addprefix ildcore/_kernels/*.,pyx pxd h))
+KERNELS := setup.py $(wildcard $(addprefix ildcore/_kernels/*/*.,pyx pxd h))
 FUZZ_SECONDS ?= 60
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -20,7 +20,7 @@ test-slow: .venv/with-test
 lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint ildcore/_kernels/*.pyx ildcore/_kernels/*.pxd
+	PATH="$(BIN):$$PATH" cython-lint ildcore/_kernels/*/*.pyx ildcore/_kernels/*/*.pxd
 	$(BIN)/mypy
 
 wheel-check: .venv/with-test
@@ -47,11 +47,12 @@ figures: .venv/with-plot
 	$(BIN)/ildcore figures docs/figures
 
 clean:
-	rm -rf .venv build dist *.egg-info ildcore/_kernels/*.so
+	rm -rf .venv build dist *.egg-info ildcore/_kernels/*/*.so
 
 .venv/built: pyproject.toml $(KERNELS)
 	test -d .venv || $(PYTHON) -m venv .venv
 	$(BIN)/pip install -q "setuptools>=77" "cython>=3.1" "gmpy2>=2.2"
+	@echo "Compiling the kernels, which takes a few minutes the first time."
 	$(BIN)/pip install -q --no-build-isolation -e .
 	touch $@
 

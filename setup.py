@@ -11,13 +11,13 @@ KERNELS = Path("ildcore/_kernels")
 
 extensions = [
     Extension(
-        f"ildcore._kernels.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=[str(KERNELS), str(Path(gmpy2.__file__).parent)],
-        depends=[str(header) for header in sorted(KERNELS.glob("*.h"))],
+        depends=[str(header) for header in sorted(KERNELS.glob("*/*.h"))],
         extra_compile_args=os.environ.get("ILDCORE_CFLAGS", "-O3 -g0").split(),
     )
-    for source in sorted(KERNELS.glob("*.pyx"))
+    for source in sorted(KERNELS.glob("*/*.pyx"))
 ]
 
 setup(

@@ -5,9 +5,11 @@
 b'any bytes'
 """
 
-from . import bounds, limits
+from . import _compat, bounds, limits
+from .checks.report import Check, Report
+from .classes.partition import partition
 from .classes.typeclass import TypeClass
-from .codes.base import Code, from_json
+from .codes.base import Code
 from .codes.ccdm import CCDM
 from .codes.classwise import ClasswiseCode
 from .codes.llf import LLFCode
@@ -15,11 +17,11 @@ from .codes.mlf import MLFCode
 from .codes.optimal import OptimalDM
 from .codes.product import ProductDM
 from .codes.shell import ShellDM
-from .errors import CorruptStreamError, ILDError, LimitError, NotACodewordError
+from .designs import design
+from .errors import CorruptStreamError, ILDError, LimitError, NotACodewordError, OutOfMemoryError
+from .kinds import from_json
 from .measures.interval import Interval
 from .stream import decode, decode_pieces, encode, encode_pieces
-from .studies.design import design
-from .studies.partition import partition
 from .studies.plots import plot_bits, plot_divergence
 from .studies.sweep import sweep, write_csv
 from .studies.verify import verify
@@ -29,6 +31,7 @@ __version__ = "1.0.0"
 
 __all__ = [
     "CCDM",
+    "Check",
     "ClasswiseCode",
     "Code",
     "CorruptStreamError",
@@ -39,7 +42,9 @@ __all__ = [
     "MLFCode",
     "NotACodewordError",
     "OptimalDM",
+    "OutOfMemoryError",
     "ProductDM",
+    "Report",
     "ShellDM",
     "Target",
     "TypeClass",
@@ -58,3 +63,20 @@ __all__ = [
     "verify",
     "write_csv",
 ]
+
+# A pickle names the module of what it holds. Files may move, so it is to name this one.
+for _pickled in (
+    Check,
+    CorruptStreamError,
+    ILDError,
+    Interval,
+    LimitError,
+    NotACodewordError,
+    OutOfMemoryError,
+    Report,
+    Target,
+    TypeClass,
+    from_json,
+):
+    _pickled.__module__ = __name__
+_compat.install()

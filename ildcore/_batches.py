@@ -1,6 +1,6 @@
 """Feeding the compiled loops: in short chunks, so that Ctrl-C works, and on several threads.
 
-Which fair bits a block gets is decided on the calling thread, by a schedule that does not depend
+Which random bits a block gets is decided on the calling thread, by a schedule that does not depend
 on the number of workers.
 """
 
@@ -8,9 +8,10 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import SupportsIndex, TypeAlias
 
 from ._randomness import Source
+from ._values import integer
 from .errors import ILDError, LimitError
 
 SHORTEST_CHUNK, LONGEST_CHUNK = 1 << 18, 1 << 20  # letters
@@ -19,15 +20,15 @@ CHUNKS_IN_FLIGHT = 64
 Job: TypeAlias = Callable[[], object]
 Runner: TypeAlias = Callable[[Iterable[Job]], None]
 Step: TypeAlias = Callable[[int, int, bytes, int], tuple[int, int]]
-"""(first block, stop, fair bits, place in them) to (blocks finished, new place)."""
+"""(first block, stop, random bits, place in them) to (blocks finished, new place)."""
 
 
 class Chunk:
-    """Blocks that are being encoded, with the fair bits that they have not used yet."""
+    """Blocks that are being encoded, with the random bits that they have not used yet."""
 
     def __init__(self, step: Step, first: int, stop: int, estimate: float) -> None:
         self.step, self.first, self.stop, self.estimate = step, first, stop, estimate
-        self.fair, self.place = b"", 0
+        self.random, self.place = b"", 0
         self.done = self.drawn = self.stalled = 0
 
     def feed(self, source: Source) -> Job:
@@ -43,13 +44,13 @@ class Chunk:
         if self.stalled:
             wanted = max(wanted, 64, self.stalled / 4)
         fresh = source.bytes(int(min(wanted, 1 << 28) + 7) // 8)
-        self.fair, self.place = self.fair[self.place // 8 :] + fresh, self.place % 8
+        self.random, self.place = self.random[self.place // 8 :] + fresh, self.place % 8
         self.drawn += 8 * len(fresh)
         self.stalled += 8 * len(fresh)
         return self.run
 
     def run(self) -> None:
-        done, self.place = self.step(self.first, self.stop, self.fair, self.place)
+        done, self.place = self.step(self.first, self.stop, self.random, self.place)
         if done:
             self.first, self.done, self.stalled = self.first + done, self.done + done, 0
         else:
@@ -67,8 +68,15 @@ def chunks(blocks: int, n: int) -> list[tuple[int, int]]:
     return spans
 
 
-def threads_for(workers: int) -> int:
+def threads_for(workers: SupportsIndex) -> int:
+    """The threads that a caller's `workers` comes to on this machine."""
+    workers = integer(workers, "workers", 1)
     return 1 if workers == 1 else min(workers, max(2, os.cpu_count() or 1))
+
+
+def threads_a_chunk(blocks: int, n: int, threads: int) -> int:
+    """Where the chunks are fewer than the threads, each may use several inside a block."""
+    return 1 if threads == 1 else max(1, threads // max(1, len(chunks(blocks, n))))
 
 
 def _in_turn(jobs: Iterable[Job]) -> None:
@@ -109,7 +117,7 @@ def encode_block(step: Step, estimate: float, source: Source) -> None:
 def encode_blocks(
     step: Step, blocks: int, n: int, estimate: float, source: Source, threads: int
 ) -> None:
-    """Run `step` until all blocks are done. `estimate` is the fair bits that one needs."""
+    """Run `step` until all blocks are done. `estimate` is the random bits that one needs."""
     spans = chunks(blocks, n)
     with runner(min(threads, len(spans))) as run:
         for at in range(0, len(spans), CHUNKS_IN_FLIGHT):

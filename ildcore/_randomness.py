@@ -1,4 +1,4 @@
-"""Fair bits from whatever the caller passes as `rng`."""
+"""Random bits from whatever the caller passes as `rng`."""
 
 import operator
 import os

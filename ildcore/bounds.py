@@ -7,7 +7,7 @@ from typing import Any, TypedDict
 
 from gmpy2 import mpz
 
-from ._kernels.reals import Real, real
+from ._kernels.arithmetic.reals import Real, real
 from ._values import block_length, integer, rational, show
 from .classes.table import ClassTable, table_of
 from .codes.ccdm import composition_for, groups_in_use
@@ -23,7 +23,7 @@ __all__ = ["ccdm_divergence", "ccdm_rate", "limit", "lower", "resolution", "theo
 
 def _table_and_size(pmf: Pmf, n: int, K: int) -> tuple[ClassTable, mpz]:
     target, n = as_target(pmf), block_length(n)
-    K = messages(n, target._support, None, integer(K, "K", 1), None)
+    K = messages(n, target.support_size, None, integer(K, "K", 1), None)
     return table_of(target, n), mpz(K)
 
 
@@ -83,7 +83,7 @@ def theorem(pmf: Pmf, n: int, epsilon: Any, gamma: Any) -> Theorem:
     """
     target, n = as_target(pmf), block_length(n)
     epsilon, gamma = rational(epsilon, "epsilon"), rational(gamma, "gamma")
-    entropy = _entropy(target.weights, target._total, 256) * n
+    entropy = _entropy(target.weights, target.total, 256) * n
     slack = entropy * epsilon.numerator / epsilon.denominator
     slack += real(n * gamma.numerator, 256) / gamma.denominator
     bits = _floor(entropy - slack)
@@ -116,7 +116,7 @@ def _ccdm(
     over, under = math.pi.as_integer_ratio()  # which is just below pi
     constant = log2(real(2 * over, PRECISION) / under).hull(3)
     size -= (constant * (len(groups) - 1) + sum(map(log2, counts)) - log2(n)) / 2
-    costs = (log2(target._total) - log2(target.weights[group[0]]) for group in groups)
+    costs = (log2(target.total) - log2(target.weights[group[0]]) for group in groups)
     return size, sum((cost * k for cost, k in zip(costs, counts)), real(0, PRECISION))
 
 

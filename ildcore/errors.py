@@ -1,6 +1,6 @@
 """The exceptions. A value of the wrong type is a plain `TypeError`."""
 
-__all__ = ["CorruptStreamError", "ILDError", "LimitError", "NotACodewordError"]
+__all__ = ["CorruptStreamError", "ILDError", "LimitError", "NotACodewordError", "OutOfMemoryError"]
 
 
 class ILDError(ValueError):

@@ -1,5 +1,7 @@
 """Every size limit. docs/limits.md explains them; a later release may raise but not lower one."""
 
+from ._format import FRAME_BYTES
+
 MAX_N = 10**7
 MAX_LETTERS = 1 << 16
 MAX_WEIGHT_BITS = 1 << 16
@@ -20,6 +22,8 @@ MAX_SHELLS = 1 << 20
 MAX_SHELL_BYTES = 1 << 28
 MAX_JSON_BYTES = 1 << 25
 MAX_HISTOGRAM_BYTES = 1 << 23
-MAX_FRAME_BYTES = 1 << 16
 MAX_CACHE_BYTES = 32 << 20
 MAX_IDLE_WORKSPACES = 8
+
+MAX_FRAME_BYTES = FRAME_BYTES
+"""No limit that could be raised, but a constant of the stream format, under its first name."""

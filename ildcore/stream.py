@@ -14,17 +14,24 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Letters, letter_dtype, whole_numbers
-from ._kernels.memory import require
+from ._batches import threads_for
+from ._format import (
+    CHECKSUM_BYTES,
+    FORMAT,
+    FRAME_BYTES,
+    LENGTH_BYTES,
+    NONCE_BYTES,
+    PAD_SEGMENT_BYTES,
+)
+from ._kernels.arithmetic.memory import require
 from ._randomness import Rng, Source
 from .codes.base import Code
+from .codes.refusals import refusal
+from .codes.size import whole_bits
 from .errors import CorruptStreamError
-from .limits import MAX_FRAME_BYTES
 
 __all__ = ["decode", "decode_pieces", "encode", "encode_pieces"]
 
-VERSION = 1
-NONCE, LENGTH, CHECKSUM = 16, 4, 16  # bytes
-_SEGMENT = 1 << 16  # bytes of the scrambler that one counter value gives
 _BATCH_LETTERS = 1 << 22
 
 
@@ -35,8 +42,8 @@ class _Scrambler:
     def __call__(self, data: bytes) -> bytes:
         pads, stop = [], self.at + len(data)
         while self.at < stop:
-            segment, skip = divmod(self.at, _SEGMENT)
-            length = min(_SEGMENT, skip + stop - self.at)
+            segment, skip = divmod(self.at, PAD_SEGMENT_BYTES)
+            length = min(PAD_SEGMENT_BYTES, skip + stop - self.at)
             pads.append(
                 hashlib.shake_128(self.nonce + segment.to_bytes(8, "big")).digest(length)[skip:]
             )
@@ -79,15 +86,17 @@ def _as_bytes(data: Any) -> memoryview:
 
 
 def _checksum(fingerprint: bytes, nonce: bytes, index: int, data: bytes) -> bytes:
-    return hashlib.sha256(fingerprint + nonce + index.to_bytes(8, "big") + data).digest()[:CHECKSUM]
+    return hashlib.sha256(fingerprint + nonce + index.to_bytes(8, "big") + data).digest()[
+        :CHECKSUM_BYTES
+    ]
 
 
 def _prepare(code: Code, workers: int, call: str) -> tuple[bytes, int]:
     """The code's fingerprint, and the blocks in a batch: a multiple of 8, and so whole bytes."""
     if not isinstance(code, Code):
         raise TypeError(f"code must be an ildcore.Code, not {type(code).__name__}")
-    code._whole_bits(call)
-    code._threads(workers)
+    whole_bits(code.K, call)
+    threads_for(workers)
     return hashlib.sha256(code.to_json().encode()).digest(), 8 * max(
         1, _BATCH_LETTERS // (8 * code.n)
     )
@@ -95,20 +104,22 @@ def _prepare(code: Code, workers: int, call: str) -> tuple[bytes, int]:
 
 def blocks_for(size: int, code: Code) -> int:
     """The number of blocks in the stream of so many bytes."""
-    frames = size // MAX_FRAME_BYTES + 1
-    return -(-8 * (NONCE + 1 + size + frames * (LENGTH + CHECKSUM)) // code.bits)
+    frames = size // FRAME_BYTES + 1
+    return -(-8 * (NONCE_BYTES + 1 + size + frames * (LENGTH_BYTES + CHECKSUM_BYTES)) // code.bits)
 
 
 def _framed(data: _Reader, code: Code, fingerprint: bytes, nonce: bytes) -> Iterator[bytes]:
     scramble = _Scrambler(nonce)
-    yield nonce + scramble(bytes([VERSION]))
+    yield nonce + scramble(bytes([FORMAT]))
     for index in itertools.count():
-        frame = data.read(MAX_FRAME_BYTES)
+        frame = data.read(FRAME_BYTES)
         check = _checksum(fingerprint, nonce, index, frame)
-        yield scramble(len(frame).to_bytes(LENGTH, "big") + frame + check)
-        if len(frame) < MAX_FRAME_BYTES:
+        yield scramble(len(frame).to_bytes(LENGTH_BYTES, "big") + frame + check)
+        if len(frame) < FRAME_BYTES:
             break
-    yield scramble(bytes(-(-blocks_for(data.count, code) * code.bits // 8) - NONCE - scramble.at))
+    yield scramble(
+        bytes(-(-blocks_for(data.count, code) * code.bits // 8) - NONCE_BYTES - scramble.at)
+    )
 
 
 def encode_pieces(
@@ -117,7 +128,7 @@ def encode_pieces(
     """The letters for the bytes in `pieces`, a few million at a time."""
     fingerprint, batch = _prepare(code, workers, "encode")
     source, data = Source(rng), _Reader(pieces)
-    stream = _Reader(_framed(data, code, fingerprint, source.bytes(NONCE)))
+    stream = _Reader(_framed(data, code, fingerprint, source.bytes(NONCE_BYTES)))
 
     def letters() -> Iterator[Letters]:
         done = 0
@@ -161,10 +172,11 @@ class _Blocks:
 
     def _decode(self, letters: NDArray[Any]) -> bytes:
         code, blocks = self.code, letters.reshape(-1, self.code.n)
-        rows, valid = code._decode_blocks(blocks, code.bits, code._threads(self.workers))
+        rows, valid = code.block_coder.decode_blocks(blocks, code.bits, threads_for(self.workers))
         if not valid.all():
             block = int(np.argmin(valid))
-            error = code._refusal(blocks[block], f"block {self.count + block} of letters")
+            where = f"block {self.count + block} of letters"
+            error = refusal(code.block_coder, code.target, blocks[block], where)
             raise CorruptStreamError(f"{error}; the stream was changed, or made with another code")
         self.count += len(blocks)
         return np.packbits(rows).tobytes()
@@ -189,17 +201,17 @@ def _frames(blocks: _Blocks, fingerprint: bytes) -> Iterator[bytes]:
             )
         return data
 
-    nonce = read(NONCE)
+    nonce = read(NONCE_BYTES)
     unscramble, size = _Scrambler(nonce), 0
-    if unscramble(read(1))[0] != VERSION:
+    if unscramble(read(1))[0] != FORMAT:
         raise CorruptStreamError(
-            f"letters is no stream of format {VERSION} for this code: it was changed, or made with "
+            f"letters is no stream of format {FORMAT} for this code: it was changed, or made with "
             "another code or a later release"
         )
     for index in itertools.count():
-        length = int.from_bytes(unscramble(read(LENGTH)), "big")
-        frame = unscramble(read(length)) if length <= MAX_FRAME_BYTES else None
-        if frame is None or unscramble(read(CHECKSUM)) != _checksum(
+        length = int.from_bytes(unscramble(read(LENGTH_BYTES)), "big")
+        frame = unscramble(read(length)) if length <= FRAME_BYTES else None
+        if frame is None or unscramble(read(CHECKSUM_BYTES)) != _checksum(
             fingerprint, nonce, index, frame
         ):
             raise CorruptStreamError(
@@ -207,7 +219,7 @@ def _frames(blocks: _Blocks, fingerprint: bytes) -> Iterator[bytes]:
                 "with another code"
             )
         size += length
-        if length < MAX_FRAME_BYTES:
+        if length < FRAME_BYTES:
             break
         yield frame
     expected = blocks_for(size, blocks.code)
@@ -227,7 +239,7 @@ def encode(data: Any, code: Code, *, rng: Rng = None, workers: int = 1) -> Lette
     """Any bytes as a flat array of letters, a whole number of blocks."""
     view = _as_bytes(data)
     pieces = encode_pieces([view], code, rng=rng, workers=workers)
-    size, dtype = blocks_for(len(view), code) * code.n, letter_dtype(code._alphabet)
+    size, dtype = blocks_for(len(view), code) * code.n, letter_dtype(code.alphabet_size)
     require(size * dtype.itemsize)
     letters, at = np.empty(size, dtype), 0
     for piece in pieces:

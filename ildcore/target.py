@@ -29,22 +29,16 @@ class Target(Frozen):
 
     weights: tuple[int, ...]
     """Coprime integers in proportion to the probabilities."""
-    _total: int
+    total: int
+    """The sum of the weights."""
 
     def __init__(self, pmf: Pmf) -> None:
         weights = pmf.weights if isinstance(pmf, Target) else _weights(pmf)
-        self._set(weights=weights, _total=sum(weights))
-
-    @classmethod
-    def _of_weights(cls, weights: tuple[int, ...]) -> "Target":
-        """From coprime weights that a code has worked out, which may be longer than the limit."""
-        target = cls.__new__(cls)
-        target._set(weights=weights, _total=sum(weights))
-        return target
+        self._set(weights=weights, total=sum(weights))
 
     @lazy
     def probabilities(self) -> tuple[Fraction, ...]:
-        return tuple(Fraction(weight, self._total) for weight in self.weights)
+        return tuple(Fraction(weight, self.total) for weight in self.weights)
 
     @lazy
     def entropy(self) -> float:
@@ -52,12 +46,13 @@ class Target(Frozen):
         return math.fsum(p * surprise for p, surprise in self._surprises)
 
     @lazy
-    def _varentropy(self) -> float:
+    def varentropy(self) -> float:
+        """The variance of a letter's surprisal, in bits squared."""
         return math.fsum(p * (surprise - self.entropy) ** 2 for p, surprise in self._surprises)
 
     @lazy
     def _surprises(self) -> list[tuple[float, float]]:
-        total = self._total
+        total = self.total
         return [
             (w / total, math.log1p((total - w) / w) / math.log(2))
             if w << 1000 > total
@@ -67,7 +62,8 @@ class Target(Frozen):
         ]
 
     @lazy
-    def _support(self) -> int:
+    def support_size(self) -> int:
+        """The number of letters of positive probability."""
         return sum(weight > 0 for weight in self.weights)
 
     def __len__(self) -> int:
@@ -80,17 +76,28 @@ class Target(Frozen):
         return hash(self.weights)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Target._of_weights, (self.weights,)
+        # Not through the constructor: a product's weights may be longer than its limit.
+        return Target, ([1],), self.weights
+
+    def __setstate__(self, weights: tuple[int, ...]) -> None:
+        self._set(weights=weights, total=sum(weights))
 
     def __repr__(self) -> str:
         shown = [show(weight) for weight in self.weights[:32]] + ["..."] * (len(self) > 32)
         return f"Target([{', '.join(shown)}])"
 
 
+def target_of_weights(weights: tuple[int, ...]) -> Target:
+    """From coprime weights that a code has worked out, which may be longer than the limit."""
+    target = Target.__new__(Target)
+    target.__setstate__(weights)
+    return target
+
+
 def as_target(pmf: Pmf) -> Target:
     if not isinstance(pmf, Target):
         return Target(pmf)
-    check_weight_size(pmf._total, len(pmf))
+    check_weight_size(pmf.total, len(pmf))
     return pmf
 
 

@@ -38,7 +38,7 @@ def test_vectors(vector):
 
 def test_every_kind_has_a_stream():
     kinds = {json.loads(vector["description"])["code"] for vector in VECTORS if "stream" in vector}
-    assert kinds == set(ildcore.codes.base._KINDS)
+    assert kinds == set(ildcore.kinds.KINDS)
 
 
 @pytest.mark.parametrize("kind", [LLFCode, MLFCode, OptimalDM])
@@ -75,6 +75,7 @@ def test_long_numbers():
     [
         ('"format":1', '"format":2', "upgrade"),
         ('"format":1,', "", "format"),
+        ('"format":1', '"format":1.0', "must be an integer"),
         ("llf", "lff", "not one of"),
         ('"n":10', '"n":10.0', "integer"),
         ('"n":10', '"n":true', "integer"),

@@ -39,7 +39,7 @@ def install_and_round_trip(folder, *requirements):
         run("venv/bin/ildcore", *line.split(), folder=folder)
     assert (folder / "received").read_bytes() == (folder / "sent").read_bytes()
     [package] = folder.glob("venv/lib/*/site-packages/ildcore")
-    assert (package / "py.typed").exists() and (package / "_kernels/reals.pyi").exists()
+    assert (package / "py.typed").exists() and (package / "_kernels/arithmetic/reals.pyi").exists()
 
 
 def test_wheel(dist, tmp_path):
@@ -48,8 +48,8 @@ def test_wheel(dist, tmp_path):
 
 def test_wheel_on_the_oldest_dependencies(dist, tmp_path):
     install_and_round_trip(tmp_path, *dist.glob("*.whl"), *OLDEST, "pytest", "hypothesis")
-    names = ("format", "known_values", "interface", "target", "properties", "budget")
-    tests = [ROOT / f"tests/test_{name}.py" for name in names]
+    names = ("format", "known_values", "interface", "target", "properties", "resolution")
+    tests = [next(ROOT.glob(f"tests/**/test_{name}.py")) for name in names]
     run("venv/bin/pytest", "-q", "-p", "no:cacheprovider", *tests, folder=tmp_path)
 
 

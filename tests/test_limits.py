@@ -114,7 +114,7 @@ assert code.bits >= {bits}
 for message in (0, code.K // 3, code.K - 1):
     assert code.decode(code.encode(message)) == message
 if isinstance(code, LLFCode):
-    table = code._table
+    table = code.table
     for c in (0, 1, int(table.log_masses.argmax()), table.classes // 2, table.classes - 1):
         start, size = table.span(c)
         for rank in (0, size - 1):

@@ -9,8 +9,8 @@ import numpy as np
 from gmpy2 import mpz
 
 from .._arrays import Floats, Letters, letter_dtype, raw
-from .._kernels.layout import Layout
-from .._kernels.memory import require
+from .._kernels.arithmetic.memory import require
+from .._kernels.ranking.layout import Layout
 from .._values import log2, ratio
 from ..errors import LimitError
 from ..limits import MAX_CACHE_BYTES, MAX_RANK_BITS

@@ -12,7 +12,7 @@ from gmpy2 import divexact, mpz
 from numpy.typing import NDArray
 
 from .._arrays import Letters
-from .._kernels.memory import require
+from .._kernels.arithmetic.memory import require
 from .._values import log2, show
 from ..errors import LimitError
 from ..limits import MAX_SHELL_BYTES, MAX_SHELLS

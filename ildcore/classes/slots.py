@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpz
 
-from .._kernels.reals import Real, real
+from .._kernels.arithmetic.reals import Real, real
 
 
 class Allocation(NamedTuple):

@@ -10,11 +10,11 @@ from gmpy2 import mpq, mpz
 
 from .._arrays import Floats, Letters
 from .._frozen import lazy
-from .._kernels.listed import ListedTable
-from .._kernels.memory import require
-from .._kernels.pair import PairTable
-from .._kernels.reals import real
-from .._kernels.table import Table
+from .._kernels.arithmetic.memory import require
+from .._kernels.arithmetic.reals import real
+from .._kernels.tables.explicit import ExplicitTable
+from .._kernels.tables.pair import PairTable
+from .._kernels.tables.table import Table
 from .._values import log2, show
 from ..errors import ILDError, LimitError
 from ..limits import MAX_CACHE_BYTES, MAX_EXACT_BYTES, MAX_PROBABILITY_BITS, MAX_TABLE_BYTES
@@ -32,8 +32,8 @@ class Plan:
         self.bounds: Bounds = [(0, n)] * len(self.weights)
         if typical is not None:
             self.bounds = typical_bounds(self.weights, n, typical)
-        self.rank_bits = rank_bits(n, target._support)
-        self.weight_bits = int(n * log2(target._total)) + 1
+        self.rank_bits = rank_bits(n, target.support_size)
+        self.weight_bits = int(n * log2(target.total)) + 1
         self.is_pair = len(self.weights) == 2
         each = 80 if self.is_pair else 112 + 12 * len(self.weights) + self.rank_bits // 8
         self.classes = count_compositions(n, self.bounds, MAX_TABLE_BYTES // each)
@@ -90,35 +90,35 @@ class ClassTable:
         self.grouping = Grouping.of_target(plan.target, plan.n, plan.typical is None)
         self.footprint = self.grouping.footprint + 4 * plan.weight_bits
         require(plan.bytes + self.footprint)
-        self.kernel = self._pair() if plan.is_pair else self._listed()
+        self.kernel = self._pair() if plan.is_pair else self._explicit()
         self.classes, self.total = self.kernel.classes, self.kernel.total
         self.span, self.locate, self.weight = (
             self.kernel.span,
             self.kernel.locate,
             self.kernel.weight,
         )
-        self.whole: bool = self.total == mpz(self.target._support) ** self.n
+        self.whole: bool = self.total == mpz(self.target.support_size) ** self.n
 
     def _pair(self) -> Table:
         (low0, high0), (low1, high1) = self.plan.bounds
         first, last = max(low1, self.n - high0), min(high1, self.n - low0)
-        total = mpz(self.target._support) ** self.n if last - first == self.n else None
+        total = mpz(self.target.support_size) ** self.n if last - first == self.n else None
         return PairTable(self.grouping.layout, self.weights, first, last, total)
 
-    def _listed(self) -> Table:
+    def _explicit(self) -> Table:
         self.rows = list_compositions(self.n, self.plan.bounds)
         costs = _costs(self.weights, self.n)
-        return ListedTable(
+        return ExplicitTable(
             self.grouping.layout, self.weights, self.rows, costs, self.plan.rank_bits
         )
 
     @lazy
     def scale(self) -> mpz:
-        return mpz(self.target._total) ** self.n
+        return mpz(self.target.total) ** self.n
 
     @lazy
     def log_probabilities(self) -> Floats:
-        return self.kernel.log_weights - self.n * log2(self.target._total)
+        return self.kernel.log_weights - self.n * log2(self.target.total)
 
     @lazy
     def log_masses(self) -> Floats:

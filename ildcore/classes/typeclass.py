@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Letters, as_letters, check_alphabet, one_word, raw
 from .._frozen import Frozen
-from .._kernels.memory import require
+from .._kernels.arithmetic.memory import require
 from .._values import block_length, integer, integers, show
 from ..errors import ILDError, NotACodewordError
 from .grouping import Grouping

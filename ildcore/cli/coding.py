@@ -36,7 +36,7 @@ def encode(options: argparse.Namespace) -> None:
         pieces = encode_pieces(
             files.pieces(source), code, rng=options.seed, workers=options.workers
         )
-        dtype = letter_dtype(code._alphabet)
+        dtype = letter_dtype(code.alphabet_size)
         count = letters.write(sink, pieces, dtype, letters.is_npy(options.output))
         note = "" if options.quiet else stream_divergence(code, count // code.n)
     if note:
@@ -47,7 +47,9 @@ def decode(options: argparse.Namespace) -> None:
     """Turn letters back into the file. Letters that were cut, changed or extended are refused."""
     code = _code(options)
     with files.reading(options.input) as source, files.writing(options.output) as sink:
-        pieces = letters.read(source, letter_dtype(code._alphabet), letters.is_npy(options.input))
+        pieces = letters.read(
+            source, letter_dtype(code.alphabet_size), letters.is_npy(options.input)
+        )
         frames = decode_pieces(pieces, code, workers=options.workers)
         with files.blaming(options.input):
             for frame in frames:

@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
+from ..designs import design
 from ..errors import ILDError
 from ..stream import decode, encode
-from ..studies.design import design
 from . import files
 from .coding import stream_divergence
 from .design import summary

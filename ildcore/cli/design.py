@@ -7,25 +7,31 @@ from typing import Any
 from .._values import block_length, ratio, rational, show
 from ..classes.table import table_of
 from ..codes.base import Code
-from ..codes.classwise import is_listed
+from ..codes.classwise import is_summed
 from ..codes.llf import LLFCode
 from ..codes.product import ProductDM
 from ..codes.shell import ShellDM
+from ..designs import METHODS, automatic, design
 from ..errors import ILDError, LimitError
+from ..kinds import KINDS
 from ..measures.interval import decimal
-from ..studies.design import METHODS, automatic, design, limit_bits
-from ..studies.methods import CODES
+from ..searches import limit_bits
 from . import files
 from .options import add_target, command, positive, target_of, whole, wholes
 
 _SIZES = ("bits", "K", "rate")
-_OWN_OPTIONS = {
-    "typical": ("llf", "mlf"),
-    "random_bits": ("llf", "mlf"),
-    "composition": ("ccdm",),
-    "merge_equal": ("ccdm",),
-    "energies": ("shell",),
-    "matchers": ("product",),
+_OPTIONS = {option.name: option for kind in KINDS.values() for option in kind.options}
+_TAKEN_BY = {
+    name: [method for method, kind in KINDS.items() if option in kind.options]
+    for name, option in _OPTIONS.items()
+}
+_NAMED_SIZES = {kind.named_size: method for method, kind in KINDS.items() if kind.named_size}
+_ARGPARSE: dict[str, dict[str, Any]] = {
+    "number": {},
+    "whole": {"type": whole},
+    "wholes": {"type": wholes},
+    "flag": {"action": "store_true", "default": None},
+    "files": {"nargs": "+"},
 }
 
 
@@ -35,12 +41,12 @@ def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 def _build(options: argparse.Namespace) -> Code:
     method, n = options.method, options.n
-    size, own = _given(options, *_SIZES), _given(options, *_OWN_OPTIONS)
+    size, own = _given(options, *_SIZES), _given(options, *_OPTIONS)
     for name in own:
         if method == "auto":
-            method = _OWN_OPTIONS[name][0]
-        if method not in _OWN_OPTIONS[name]:
-            methods = " or ".join(_OWN_OPTIONS[name])
+            method = _TAKEN_BY[name][0]
+        if method not in _TAKEN_BY[name]:
+            methods = " or ".join(_TAKEN_BY[name])
             raise ILDError(f"--{name.replace('_', '-')} needs --method {methods}")
     if options.matchers:
         if _given(options, "pmf", "pmf_file", "n", *_SIZES):
@@ -53,11 +59,8 @@ def _build(options: argparse.Namespace) -> Code:
     if n is None:
         raise ILDError("give the block length as -n")
     n = block_length(n)
-    if isinstance(options.K, str) and (method, options.K) not in (
-        ("ccdm", "max"),
-        ("optimal", "best"),
-    ):
-        raise ILDError("--K max is for --method ccdm, and --K best for --method optimal")
+    if isinstance(options.K, str) and _NAMED_SIZES[options.K] != method:
+        raise ILDError(f"--K {options.K} is for --method {_NAMED_SIZES[options.K]}")
     if options.energies:
         pmf = target_of(options) if _given(options, "pmf", "pmf_file") else None
         if not size:
@@ -71,14 +74,14 @@ def _build(options: argparse.Namespace) -> Code:
         return design(target, n, options.max_divergence, method)
     if method == "auto":
         method = automatic(target, n)
-    return CODES[method](target, n, **size, **own)
+    return KINDS[method].build(target, n, **size, **own)
 
 
 def _gap(code: Code, budget: Any) -> str:
     """How many more bits any code could have, at the budget or else at this one's divergence."""
     budget = code.divergence().hi if budget is None else rational(budget, "--max-divergence")
     with contextlib.suppress(LimitError):
-        if isinstance(code, LLFCode) or is_listed(code.target, code.n):
+        if isinstance(code, LLFCode) or is_summed(code.target, code.n):
             most = limit_bits(table_of(code.target, code.n), budget, code.bits + 1)
             return f"{most - code.bits} bits: no code with that divergence has more than {most}"
     below = code.n * code.target.entropy - code.bits
@@ -88,7 +91,7 @@ def _gap(code: Code, budget: Any) -> str:
 def summary(code: Code, budget: Any = None) -> str:
     divergence = code.divergence()
     is_narrow = decimal(divergence.lo, "U", 6) == decimal(divergence.hi, "U", 6)
-    shares = [f"{ratio(weight, code.target._total):.4g}" for weight in code.target.weights[:8]]
+    shares = [f"{ratio(weight, code.target.total):.4g}" for weight in code.target.weights[:8]]
     shares += ["..."] * (len(code.target) > 8)
     lines = {
         "code": f"{type(code).__name__}, n = {code.n}, {code.bits} bits a block",
@@ -124,7 +127,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _messages(text: str) -> int | str:
-    return text if text in ("max", "best") else positive(text)
+    return text if text in _NAMED_SIZES else positive(text)
 
 
 def add_commands(commands: Any) -> None:
@@ -140,15 +143,13 @@ def add_commands(commands: Any) -> None:
     add = parser.add_argument
     add("-n", type=positive, help="letters a block")
     add("--max-divergence", metavar="D", help="the budget, in bits a block")
-    add("--method", choices=["auto", *CODES], default="auto", help="default: auto")
+    add("--method", choices=["auto", *KINDS], default="auto", help="default: auto")
     add("-o", "--output", metavar="FILE", help="where the description goes; - for standard output")
+    named = ", ".join(f"{word} for {method}" for word, method in _NAMED_SIZES.items())
     size = parser.add_mutually_exclusive_group().add_argument
     size("--bits", type=whole, help="bits a block")
-    size("--K", "-K", type=_messages, help="messages; max for ccdm, best for optimal")
+    size("--K", "-K", type=_messages, help=f"messages; {named}")
     size("--rate", help="bits a letter")
-    add("--typical", metavar="EPS", help="llf, mlf: keep only the typical strings")
-    add("--random-bits", type=whole, metavar="B", help="llf, mlf: fair bits a block")
-    add("--composition", type=wholes, metavar="COUNTS", help="ccdm: how often each letter occurs")
-    add("--merge-equal", action="store_true", default=None, help="ccdm: merge equal probabilities")
-    add("--energies", type=wholes, help="shell: an integer for each letter")
-    add("--matchers", nargs="+", metavar="FILE", help="product: the descriptions of its matchers")
+    for name, (_, value, metavar, text) in _OPTIONS.items():
+        keywords = {**_ARGPARSE[value], **({"metavar": metavar} if metavar else {})}
+        add(f"--{name.replace('_', '-')}", help=f"{', '.join(_TAKEN_BY[name])}: {text}", **keywords)

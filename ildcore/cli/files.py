@@ -9,8 +9,9 @@ import sys
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from ..codes.base import Code, from_json
+from ..codes.base import Code
 from ..errors import ILDError, LimitError
+from ..kinds import from_json
 from ..limits import MAX_JSON_BYTES
 
 STANDARD_OUTPUT = ("-", "/dev/stdout")

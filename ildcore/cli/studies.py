@@ -8,9 +8,9 @@ from typing import Any, BinaryIO
 
 from .._extras import extra
 from .._values import rational
+from ..designs import METHODS as DESIGNS
 from ..errors import ILDError
 from ..studies import figures
-from ..studies.design import METHODS as DESIGNS
 from ..studies.methods import METHODS
 from ..studies.plots import plot_bits, plot_divergence
 from ..studies.sweep import Row, sweep, write_csv

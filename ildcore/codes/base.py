@@ -1,31 +1,29 @@
-"""What every code shares: validation, batches and its description."""
+"""`Code`: the calls that every code answers, and the checks on their arguments."""
 
-import functools
-import itertools
+import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 from gmpy2 import mpz
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _arrays, _batches
-from .._arrays import Bytes, Floats, Letters, raw
+from .. import _arrays
+from .._arrays import Bytes, Floats, Letters
+from .._batches import threads_for
 from .._frozen import Frozen, lazy
-from .._kernels.coder import Coder
-from .._kernels.memory import require
-from .._randomness import Rng, Source, source_of
+from .._kernels.arithmetic.memory import require
+from .._randomness import Rng, source_of
 from .._values import integer, log2, show
-from ..classes.grouping import footprint
-from ..errors import ILDError, NotACodewordError
+from ..errors import ILDError
 from ..measures.interval import Interval
 from ..target import Target
-from . import description
+from . import description, display
+from .blocks import BlockCoder
+from .refusals import refusal
+from .size import whole_bits
 
-__all__ = ["Code", "from_json"]
-
-_KINDS: dict[str, type["Code"]] = {}
+__all__ = ["Code"]
 
 
 class Code(Frozen, ABC):
@@ -37,21 +35,16 @@ class Code(Frozen, ABC):
     target: Target
     n: int
     K: int
-    _alphabet: int
-    _fair_bits: float = 0  # about how many a block needs
 
-    _kind: ClassVar[str]
-    _required: ClassVar[set[str]] = {"weights", "n"}
-    _optional: ClassVar[set[str]] = {"bits", "K"}
+    kind: ClassVar[str]
+    """The name of this kind of code, in descriptions and as a `method`."""
+    schema: ClassVar[description.Schema] = description.STANDARD
+    """How to read each field of its description."""
 
-    def __init_subclass__(cls, kind: str | None = None) -> None:
-        if kind:
-            cls._kind, _KINDS[kind] = kind, cls
-
-    # A code supplies the next three, and overrides the others where it must.
+    # A subclass sets `target`, `n` and `K` by `self._set`, and supplies the next three methods.
 
     @abstractmethod
-    def _new_coder(self) -> Coder: ...
+    def _new_block_coder(self) -> BlockCoder: ...
 
     @abstractmethod
     def _divergence(self) -> Interval: ...
@@ -60,58 +53,18 @@ class Code(Frozen, ABC):
     def _letter_pmf(self) -> Floats: ...
 
     def _fields(self) -> dict[str, Any]:
+        """The description's fields, in order. A code with options adds them, as in its schema."""
         return {"weights": self.target, "n": self.n, **description.size_fields(self.K)}
 
-    def _why_not(self, word: Letters) -> str:
-        """Why a word of possible letters is no codeword."""
-        return "it is not among the words in use"
-
-    def _write(self, message: mpz, source: Source) -> Letters:
-        word = np.empty(self.n, _arrays.letter_dtype(self._alphabet))
-
-        def step(first: int, stop: int, fair: bytes, place: int) -> tuple[int, int]:
-            return self._coder.encode_one(message, raw(word), fair, place)
-
-        _batches.encode_block(step, self._fair_bits, source)
-        return word
-
-    def _read(self, word: Letters) -> mpz | None:
-        return self._coder.decode_one(raw(word))
-
-    def _write_rows(self, rows: Bytes, source: Source, threads: int) -> Letters:
-        words = np.empty((len(rows), self.n), _arrays.letter_dtype(self._alphabet))
-        coder, out = self._coder, raw(words)
-
-        def step(first: int, stop: int, fair: bytes, place: int) -> tuple[int, int]:
-            return coder.encode_rows(rows[first:stop], out[first:stop], fair, place)
-
-        _batches.encode_blocks(step, len(rows), self.n, self._fair_bits, source, threads)
-        return words
-
-    def _read_rows(self, words: Letters, rows: Bytes | None, threads: int) -> NDArray[np.bool_]:
-        coder, letters, valid = self._coder, raw(words), np.empty(len(words), np.uint8)
-
-        def job(first: int, stop: int) -> None:
-            bits = None if rows is None else rows[first:stop]
-            coder.decode_rows(letters[first:stop], bits, valid[first:stop])
-
-        spans = _batches.chunks(len(words), self.n)
-        with _batches.runner(min(threads, len(spans))) as run:
-            run(functools.partial(job, *span) for span in spans)
-        return valid.view(bool)
+    @lazy
+    def block_coder(self) -> BlockCoder:
+        """What does the coding, for the other layers of the package. It checks no argument."""
+        return self._new_block_coder()
 
     @lazy
-    def _coder(self) -> Coder:
-        return self._new_coder()
-
-    @lazy
-    def _footprint(self) -> int:
-        return footprint(self.n, self._letters)
-
-    @property
-    def _letters(self) -> int:
-        """How many letters a word can have."""
-        return self.target._support
+    def alphabet_size(self) -> int:
+        """The number of letters, those of probability zero included."""
+        return len(self.target)
 
     @property
     def bits(self) -> int:
@@ -125,41 +78,45 @@ class Code(Frozen, ABC):
 
     def encode(self, message: int, *, rng: Rng = None) -> Letters:
         """One word for a message."""
-        return self._write(self._message(message), source_of(rng))
+        return self.block_coder.write(self._message(message), source_of(rng))
 
     def decode(self, word: ArrayLike) -> int:
         """The message of a word. Raises `NotACodewordError` if it has none."""
         array = _arrays.one_word(word, self.n)
-        letters, changed = _arrays.as_letters(array[None], self._alphabet)
-        require(self._footprint)
-        message = self._read(letters[0]) if changed is None else None
+        letters, changed = _arrays.as_letters(array[None], self.alphabet_size)
+        require(self.block_coder.footprint)
+        message = self.block_coder.read(letters[0]) if changed is None else None
         if message is None:
-            raise self._refusal(array, "word")
+            raise refusal(self.block_coder, self.target, array, "word")
         return int(message)
 
     def encode_bits(self, bits: ArrayLike, *, rng: Rng = None, workers: int = 1) -> Letters:
-        """Bits of shape (..., j * bits), most significant first, to letters (..., j * n)."""
-        width, threads = self._whole_bits("encode_bits"), self._threads(workers)
+        """BitSource of shape (..., j * bits), most significant first, to letters (..., j * n)."""
+        width, threads = whole_bits(self.K, "encode_bits"), threads_for(workers)
         array = _arrays.whole_numbers(bits, "bits")
         rows = _arrays.as_bits(_arrays.blocks_of(array, width, "bits"))
-        require(len(rows) * self.n * (1 + (self._alphabet > 256)) + threads * self._footprint)
-        words = self._write_rows(rows, source_of(rng), threads)
+        coder = self.block_coder
+        require(len(rows) * self.n * coder.dtype.itemsize + threads * coder.footprint)
+        words = np.empty((len(rows), self.n), coder.dtype)
+        coder.write_rows(rows, words, source_of(rng), threads)
         return words.reshape(*array.shape[:-1], array.shape[-1] // width * self.n)
 
     def decode_bits(
         self, words: ArrayLike, *, on_invalid: Literal["raise", "zeros"] = "raise", workers: int = 1
     ) -> Bytes:
         """The inverse of `encode_bits`. "zeros" gives zero bits for a block that is no codeword."""
-        width, threads = self._whole_bits("decode_bits"), self._threads(workers)
+        width, threads = whole_bits(self.K, "decode_bits"), threads_for(workers)
         if not isinstance(on_invalid, str) or on_invalid not in ("raise", "zeros"):
             raise ILDError(f'on_invalid is {show(on_invalid)}; choose "raise" or "zeros"')
         array = _arrays.whole_numbers(words, "words")
         blocks = _arrays.blocks_of(array, self.n, "words")
-        rows, valid = self._decode_blocks(blocks, width, threads)
+        rows, valid = self.block_coder.decode_blocks(blocks, width, threads)
         if on_invalid == "raise" and not valid.all():
             block = int(np.argmin(valid))
             advice = '; on_invalid="zeros" goes on past such blocks'
-            raise self._refusal(blocks[block], f"block {block} of words", advice)
+            raise refusal(
+                self.block_coder, self.target, blocks[block], f"block {block} of words", advice
+            )
         return rows.reshape(*array.shape[:-1], array.shape[-1] // self.n * width)
 
     def contains(self, words: ArrayLike) -> NDArray[np.bool_]:
@@ -167,7 +124,7 @@ class Code(Frozen, ABC):
         array = _arrays.whole_numbers(words, "words")
         if array.shape[-1] != self.n:
             raise ILDError(f"words has shape {array.shape}; give it the shape (..., {self.n})")
-        valid = self._decode_blocks(array.reshape(-1, self.n), 0, 1)[1]
+        valid = self.block_coder.decode_blocks(array.reshape(-1, self.n), 0, 1)[1]
         return valid.reshape(array.shape[:-1])[()]
 
     def divergence(self) -> Interval:
@@ -188,99 +145,24 @@ class Code(Frozen, ABC):
 
     @lazy
     def _json(self) -> str:
-        return description.write({"code": self._kind, **self._fields()})
-
-    @classmethod
-    def _from_fields(cls, fields: dict[str, Any]) -> "Code":
-        return cls(**description.arguments(fields, cls._required, cls._optional))
+        return description.write({"code": self.kind, **self._fields()})
 
     def _message(self, message: int) -> mpz:
         message = integer(message, "message")
         if message >= self.K:
             raise ILDError(f"message is {show(message)}; it must be below K = {show(self.K)}")
-        require(self._footprint)
+        require(self.block_coder.footprint)
         return mpz(message)
 
-    def _whole_bits(self, call: str) -> int:
-        if self.K == 1 or self.K.bit_count() > 1:
-            raise ILDError(
-                f"{call} needs K to be 2, 4, 8, ..., and it is {show(self.K)}; "
-                "build the code with bits=, or code one message at a time"
-            )
-        return self.bits
-
-    def _threads(self, workers: int) -> int:
-        return _batches.threads_for(integer(workers, "workers", 1))
-
-    def _decode_blocks(
-        self, blocks: NDArray[Any], width: int, threads: int
-    ) -> tuple[Bytes, NDArray[np.bool_]]:
-        """`width` bits for each block, zeros where it is no codeword, and which ones are."""
-        letters, changed = _arrays.as_letters(blocks, self._alphabet)
-        require(len(blocks) * width + threads * self._footprint)
-        rows = np.empty((len(blocks), width), np.uint8)
-        valid = self._read_rows(letters, rows if width else None, threads)
-        if changed is not None:
-            valid[changed], rows[changed] = False, 0
-        return rows, valid
-
-    def _refusal(self, word: NDArray[Any], where: str, advice: str = "") -> NotACodewordError:
-        word = word.copy()  # another thread may be writing to it
-        try:
-            _arrays.check_alphabet(word, self._alphabet, where)
-        except NotACodewordError as error:
-            return NotACodewordError(f"{error}{advice}")
-        letters = word.astype(np.intp)
-        impossible = np.array([weight == 0 for weight in self.target.weights])[letters]
-        reason = self._why_not(letters)
-        if impossible.any():
-            position = int(np.argmax(impossible))
-            reason = f"the letter {letters[position]} at position {position} has probability zero"
-        return NotACodewordError(f"{where} is no codeword: {reason}{advice}")
-
-    def _all_words(self) -> Letters:
-        """Every string of possible letters, which is for small codes only."""
-        letters = [letter for letter, weight in enumerate(self.target.weights) if weight]
-        words: Iterable[Any] = itertools.product(letters, repeat=self.n)
-        return np.array(list(words), _arrays.letter_dtype(self._alphabet))
-
-    def _is_small(self, letters_in_all: int) -> bool:
-        strings: int = self.target._support ** min(self.n, 32)
-        return strings * self.n <= letters_in_all
-
     def __eq__(self, other: object) -> bool:
-        return self._json == other._json if isinstance(other, Code) else NotImplemented
+        return self._json == other.to_json() if isinstance(other, Code) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(self._json)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_json, (self._json,)
+        # `from_json` knows every kind, and so stands above this module.
+        return sys.modules["ildcore"].from_json, (self._json,)
 
     def __repr__(self) -> str:
-        def shown(value: Any) -> str:
-            if isinstance(value, tuple):
-                return f"[{', '.join([*map(show, value[:32]), *['...'] * (len(value) > 32)])}]"
-            return repr(value) if isinstance(value, Target | bool) else show(value)
-
-        fields = (
-            f"{'pmf' if key == 'weights' else key}={shown(value)}"
-            for key, value in self._fields().items()
-            if value is not None
-        )
-        return f"{type(self).__name__}({', '.join(fields)})"
-
-
-def code_from(fields: Any) -> Code:
-    kind = fields.pop("code", None) if isinstance(fields, dict) else None
-    if not isinstance(kind, str) or kind not in _KINDS:
-        raise ILDError(f'"code" in the description is {show(kind)}, not one of {", ".join(_KINDS)}')
-    return _KINDS[kind]._from_fields(fields)
-
-
-def from_json(text: str | bytes) -> Code:
-    """The code that `Code.to_json` described."""
-    return code_from(description.read(text))
-
-
-from_json.__module__ = "ildcore"  # the name that pickles store, and so the one that must stay
+        return display.as_call(type(self).__name__, self._fields())

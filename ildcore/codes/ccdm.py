@@ -7,8 +7,7 @@ import numpy as np
 from gmpy2 import mpz
 
 from .._arrays import Floats, Letters
-from .._kernels.coder import Coder
-from .._kernels.matchers import CompositionCoder
+from .._kernels.coders.matchers import CompositionCoder
 from .._values import block_length, integers, show
 from ..classes.grouping import Grouping, groups_of
 from ..classes.slots import nearest_type
@@ -16,6 +15,9 @@ from ..errors import ILDError
 from ..measures import uniform
 from ..measures.interval import Interval
 from ..target import Pmf, Target, as_target
+from . import description
+from .blocks import CompiledBlocks
+from .description import STANDARD, Field, Schema
 from .matcher import Matcher, check_letters_in_use
 from .size import check_enough, messages
 
@@ -52,7 +54,21 @@ def groups_in_use(
     return groups, [sum(composition[letter] for letter in group) for group in groups]
 
 
-class CCDM(Matcher, kind="ccdm"):
+class _CompositionBlocks(CompiledBlocks):
+    def __init__(self, grouping: Grouping, counts: list[int], K: int) -> None:
+        kernel = CompositionCoder(grouping.layout, mpz(K), np.array(counts, np.uint32))
+        reason = "it has the right composition, but is not among the K words in use"
+        super().__init__(kernel, grouping.n, grouping.alphabet, reason, grouping.footprint)
+        self.groups, self.counts = grouping.groups, counts
+
+    def why_not(self, word: Letters) -> str:
+        has = np.bincount(word, minlength=self.alphabet_size)
+        if [has[list(group)].sum() for group in self.groups] != self.counts:
+            return "it has another composition"
+        return self.reason
+
+
+class CCDM(Matcher):
     """The first K words of one composition, by default the one nearest the target in divergence.
 
     Without a size, K is the largest power of two that fits; `K="max"` takes the whole class.
@@ -62,13 +78,18 @@ class CCDM(Matcher, kind="ccdm"):
     (20, 40)
     """
 
+    kind = "ccdm"
+
     composition: tuple[int, ...]
     merge_equal: bool
-    _grouping: Grouping
-    _counts: list[int]
+    grouping: Grouping
+    group_counts: list[int]
 
-    _required: ClassVar[set[str]] = {"weights", "n", "composition"}
-    _optional: ClassVar[set[str]] = {"bits", "K", "merge_equal"}
+    schema: ClassVar[Schema] = {
+        **STANDARD,
+        "composition": Field(description.integers, required=True),
+        "merge_equal": Field(description.of_type(bool, "true or false")),
+    }
 
     def __init__(
         self,
@@ -92,27 +113,20 @@ class CCDM(Matcher, kind="ccdm"):
             K = size
         elif bits is None and K is None and rate is None:
             bits = size.bit_length() - 1
-        K = messages(n, target._support, bits, K, rate)
+        K = messages(n, target.support_size, bits, K, rate)
         check_enough(K, size, "words of this composition")
         self._set(target=target, n=n, K=K, composition=composition, merge_equal=bool(merge_equal))
-        self._set(_alphabet=len(target), _grouping=grouping, _counts=counts)
+        self._set(grouping=grouping, group_counts=counts)
 
-    def _new_coder(self) -> Coder:
-        counts = np.array(self._counts, np.uint32)
-        return CompositionCoder(self._grouping.layout, mpz(self.K), counts)
+    def _new_block_coder(self) -> CompiledBlocks:
+        return _CompositionBlocks(self.grouping, self.group_counts, self.K)
 
     def _divergence(self) -> Interval:
         return uniform.divergence(self.target, self.n, self.K, self.composition, 1)
 
     def _letter_pmf(self) -> Floats:
-        return self._grouping.mean_letters(self._counts, mpz(self.K)) / self.n
+        return self.grouping.mean_letters(self.group_counts, mpz(self.K)) / self.n
 
     def _fields(self) -> dict[str, Any]:
         mine = {"composition": self.composition, "merge_equal": self.merge_equal or None}
         return {**super()._fields(), **mine}
-
-    def _why_not(self, word: Letters) -> str:
-        has = np.bincount(word, minlength=self._alphabet)
-        if [has[list(group)].sum() for group in self._grouping.groups] != self._counts:
-            return "it has another composition"
-        return "it has the right composition, but is not among the K words in use"

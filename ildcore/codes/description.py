@@ -3,16 +3,16 @@
 import json
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq, mpz
 
+from .._format import FORMAT
 from .._values import show
 from ..errors import ILDError, LimitError
 from ..limits import MAX_JSON_BYTES
 from ..target import Target
 
-FORMAT = 1
 _INTEGER = re.compile(r"-?[0-9]+")
 _SHORT = 1 << 53  # integers from here on are written as strings, which every parser keeps whole
 
@@ -40,7 +40,7 @@ def write(description: dict[str, Any]) -> str:
     return json.dumps(plain({"format": FORMAT, **description}), separators=(",", ":"))
 
 
-def _integer(value: Any) -> int:
+def integer(value: Any) -> int:
     if type(value) is int:
         return value
     if isinstance(value, str) and _INTEGER.fullmatch(value):
@@ -48,7 +48,7 @@ def _integer(value: Any) -> int:
     raise TypeError("an integer")
 
 
-def _of_type(kind: type, name: str) -> Callable[[Any], Any]:
+def of_type(kind: type, name: str) -> Callable[[Any], Any]:
     def check(value: Any) -> Any:
         if not isinstance(value, kind):
             raise TypeError(name)
@@ -57,20 +57,24 @@ def _of_type(kind: type, name: str) -> Callable[[Any], Any]:
     return check
 
 
-def _integers(value: Any) -> list[int]:
+def integers(value: Any) -> list[int]:
     try:
-        return [_integer(entry) for entry in _of_type(list, "")(value)]
+        return [integer(entry) for entry in of_type(list, "")(value)]
     except TypeError:
         raise TypeError("a list of integers") from None
 
 
-_READERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(["n", "bits", "K", "random_bits"], _integer),
-    **dict.fromkeys(["weights", "composition", "energies"], _integers),
-    "typical": _of_type(str, "a fraction in a string"),
-    "merge_equal": _of_type(bool, "true or false"),
-    "matchers": _of_type(list, "a list of descriptions"),
-}
+class Field(NamedTuple):
+    """`read` turns a JSON value into an argument, or raises a TypeError that says what it wants."""
+
+    read: Callable[[Any], Any]
+    required: bool = False
+
+
+Schema: TypeAlias = dict[str, Field]
+
+SIZE: Schema = {"n": Field(integer, required=True), "bits": Field(integer), "K": Field(integer)}
+STANDARD: Schema = {"weights": Field(integers, required=True), **SIZE}
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -99,7 +103,9 @@ def read(text: str | bytes) -> dict[str, Any]:
     if not isinstance(fields, dict) or "format" not in fields:
         raise ILDError('the JSON describes no code: it has no "format" field')
     version = fields.pop("format")
-    if type(version) is not int or version != FORMAT:
+    if type(version) is not int:
+        raise ILDError(f'"format" in the description must be an integer, such as {FORMAT}')
+    if version != FORMAT:
         raise ILDError(
             f"the description has format {show(version)}, and this release reads format {FORMAT}; "
             "upgrade ildcore"
@@ -107,18 +113,18 @@ def read(text: str | bytes) -> dict[str, Any]:
     return fields
 
 
-def arguments(fields: dict[str, Any], required: set[str], optional: set[str]) -> dict[str, Any]:
+def arguments(fields: dict[str, Any], schema: Schema) -> dict[str, Any]:
     """Checked fields, under the names that a constructor takes."""
-    if "bits" in optional and ("bits" in fields) == ("K" in fields):
+    if "bits" in schema and ("bits" in fields) == ("K" in fields):
         raise ILDError('the description must have one of "bits" and "K"')
-    if missing := required - fields.keys():
+    if missing := {key for key in schema if schema[key].required} - fields.keys():
         raise ILDError(f'the description lacks the field "{min(missing)}"')
-    if unknown := fields.keys() - required - optional:
+    if unknown := fields.keys() - schema.keys():
         raise ILDError(f"the description has the unknown field {show(min(unknown))}")
     result = {}
     for key, value in fields.items():
         try:
-            result["pmf" if key == "weights" else key] = _READERS[key](value)
+            result["pmf" if key == "weights" else key] = schema[key].read(value)
         except TypeError as expected:
             raise ILDError(f'"{key}" in the description must be {expected}') from None
     return result

@@ -6,17 +6,17 @@ import numpy as np
 from gmpy2 import mpz
 
 from .._arrays import Floats
-from .._kernels.memory import require
-from .._kernels.mlf import MLFCoder
-from .._kernels.pouring import Pouring
+from .._kernels.arithmetic.memory import require
+from .._kernels.coders.mlf import MLFCoder
+from .._kernels.tables.water_filling import WaterFilling
 from .._values import ratio, show
 from ..classes.table import Plan
 from ..errors import LimitError
 from ..limits import MAX_MLF_BYTES, MAX_MLF_WORK
 from ..measures import runs
 from ..measures.interval import Interval
-from .budget import Share
 from .partitioned import PartitionedCode
+from .resolution import Share
 
 __all__ = ["MLFCode"]
 
@@ -29,7 +29,7 @@ def _bytes(plan: Plan) -> int:
 def check_size(plan: Plan) -> None:
     if _bytes(plan) > MAX_MLF_BYTES or plan.classes**2 * plan.weight_bits > MAX_MLF_WORK:
         raise LimitError(
-            f"MLF would pour {show(plan.classes)} classes with weights of {plan.weight_bits:,} "
+            f"MLF would assign {show(plan.classes)} classes with weights of {plan.weight_bits:,} "
             f"bits into {show(_bytes(plan) >> 20)} MiB, which is past its limits; "
             "choose a smaller n, shorter weights, or LLFCode"
         )
@@ -37,7 +37,7 @@ def check_size(plan: Plan) -> None:
     plan.check_exact("MLF")
 
 
-class MLFCode(PartitionedCode, kind="mlf"):
+class MLFCode(PartitionedCode):
     """From the most likely down, each string goes to the lightest message, the lowest among equals.
 
     The arguments are those of `LLFCode`. The divergence is lower, and the set-up quadratic in the
@@ -47,31 +47,33 @@ class MLFCode(PartitionedCode, kind="mlf"):
     True
     """
 
-    _pouring: Pouring
+    kind = "mlf"
+
+    _filling: WaterFilling
 
     def _check(self, plan: Plan) -> None:
         check_size(plan)
 
     def _deal(self) -> None:
-        require(_bytes(self._table.plan) + 2 * self._table.plan.exact_bytes)
-        self._set(_pouring=Pouring(self._table.kernel, mpz(self.K)))
+        require(_bytes(self.table.plan) + 2 * self.table.plan.exact_bytes)
+        self._set(_filling=WaterFilling(self.table.kernel, mpz(self.K)))
 
-    def _new_coder(self) -> MLFCoder:
-        return MLFCoder(self._table.kernel, mpz(self.K), self._pouring)
+    def _new_kernel(self) -> MLFCoder:
+        return MLFCoder(self.table.kernel, mpz(self.K), self._filling)
 
     def _shares(self, message: mpz) -> Iterator[Share]:
         run = self._run_of(message)
-        return (Share(*self._pouring.share(c, run, message)) for c in range(self._table.classes))
+        return (Share(*self._filling.share(c, run, message)) for c in range(self.table.classes))
 
     def _all_runs(self) -> list[runs.Run]:
-        return [runs.Run(*run) for run in self._pouring.runs]
+        return [runs.Run(*run) for run in self._filling.runs]
 
     def _ideal_divergence(self) -> Interval:
-        return runs.divergence(self._table, self.K, self._runs)
+        return runs.divergence(self.table, self.K, self.runs)
 
     def _ideal_class_shares(self) -> Floats:
-        coder, shares = self._coder, np.zeros(self._table.classes)
+        coder, shares = self._kernel, np.zeros(self.table.classes)
         assert isinstance(coder, MLFCoder)
-        for i, run in enumerate(self._runs):
+        for i, run in enumerate(self.runs):
             shares += ratio(run.messages, self.K) * coder.class_shares(i)
         return shares

@@ -5,22 +5,22 @@ from typing import Any, Literal
 import numpy as np
 from gmpy2 import mpz
 
-from .._arrays import Floats, Letters
-from .._kernels.coder import Coder
-from .._kernels.matchers import PositionCoder
+from .._arrays import Floats
+from .._kernels.coders.matchers import PositionCoder
 from .._values import block_length, log2, ratio, show
 from ..classes.table import ClassTable, table_of
 from ..errors import ILDError
 from ..measures import uniform
 from ..measures.interval import Interval
 from ..target import Pmf, as_target
+from .blocks import CompiledBlocks
 from .matcher import Matcher
 from .size import messages
 
 __all__ = ["OptimalDM"]
 
 
-class OptimalDM(Matcher, kind="optimal"):
+class OptimalDM(Matcher):
     """The K most likely strings, which no other matcher of that size beats in divergence.
 
     Without a size, K is the best power of two; `K="best"` searches all K.
@@ -29,7 +29,9 @@ class OptimalDM(Matcher, kind="optimal"):
     11
     """
 
-    _table: ClassTable
+    kind = "optimal"
+
+    table: ClassTable
 
     def __init__(
         self,
@@ -46,17 +48,22 @@ class OptimalDM(Matcher, kind="optimal"):
         if bits is None and rate is None and (K is None or isinstance(K, str)):
             table = table_of(target, n)
             K = uniform.best_prefix(table, whole_bits=K is None)
-        K = messages(n, target._support, bits, K, rate)
-        self._set(target=target, n=n, K=K, _alphabet=len(target), _table=table_of(target, n))
+        K = messages(n, target.support_size, bits, K, rate)
+        self._set(target=target, n=n, K=K, table=table_of(target, n))
 
-    def _new_coder(self) -> Coder:
-        return PositionCoder(self._table.kernel, mpz(self.K))
+    def _new_block_coder(self) -> CompiledBlocks:
+        kernel, footprint = (
+            PositionCoder(self.table.kernel, mpz(self.K)),
+            self.table.grouping.footprint,
+        )
+        reason = "it is not among the K most likely strings"
+        return CompiledBlocks(kernel, self.n, self.alphabet_size, reason, footprint)
 
     def _divergence(self) -> Interval:
-        return uniform.prefix_divergence(self._table, mpz(self.K))
+        return uniform.prefix_divergence(self.table, mpz(self.K))
 
     def _letter_pmf(self) -> Floats:
-        table, K = self._table, mpz(self.K)
+        table, K = self.table, mpz(self.K)
         last = table.locate(K - 1)
         used = K - table.start(last)
         pmf = table.grouping.mean_letters(table.counts(last), used, from_top=True) / self.n
@@ -65,6 +72,3 @@ class OptimalDM(Matcher, kind="optimal"):
             shares = np.exp2(np.maximum(table.kernel.log_sizes[:last] - log2(K), -1000))
             pmf += table.grouping.spread(table.group_shares(shares)) * ratio(K - used, K)
         return pmf
-
-    def _why_not(self, word: Letters) -> str:
-        return "it is not among the K most likely strings"

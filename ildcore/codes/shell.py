@@ -7,23 +7,25 @@ from typing import Any, ClassVar
 import numpy as np
 from gmpy2 import mpz
 
-from .._arrays import Floats, Letters
+from .._arrays import Floats
 from .._frozen import lazy
-from .._kernels.coder import Coder
-from .._kernels.shell import ShellCoder
+from .._kernels.coders.shell import ShellCoder
 from .._values import block_length, integers, ratio
+from ..classes.grouping import footprint
 from ..classes.shells import Shells
 from ..measures import uniform
 from ..measures.interval import Interval
-from ..target import Pmf, Target, as_target, check_weight_size
-from .description import size_fields
+from ..target import Pmf, Target, as_target, check_weight_size, target_of_weights
+from . import description
+from .blocks import CompiledBlocks
+from .description import SIZE, Field, Schema, size_fields
 from .matcher import Matcher, check_letters_in_use
 from .size import messages
 
 __all__ = ["ShellDM"]
 
 
-class ShellDM(Matcher, kind="shell"):
+class ShellDM(Matcher):
     """The K strings of least total energy. Energies are any integers, one for each letter.
 
     `pmf` is what the divergence is measured against, by default the code's own letter pmf.
@@ -32,12 +34,17 @@ class ShellDM(Matcher, kind="shell"):
     [0.8, 0.2, 0.0, 0.0]
     """
 
+    kind = "shell"
+
     energies: tuple[int, ...]
     _pmf: Target | None
-    _shells: Shells
+    shells: Shells
 
-    _required: ClassVar[set[str]] = {"energies", "n"}
-    _optional: ClassVar[set[str]] = {"bits", "K", "weights"}
+    schema: ClassVar[Schema] = {
+        "energies": Field(description.integers, required=True),
+        **SIZE,
+        "weights": Field(description.integers),
+    }
 
     def __init__(
         self,
@@ -55,8 +62,8 @@ class ShellDM(Matcher, kind="shell"):
         target = None if pmf is None else as_target(pmf)
         if target:
             check_letters_in_use(target, [0] * len(energies), "energies")
-        self._set(energies=energies, n=n, K=K, _alphabet=len(energies), _pmf=target)
-        self._set(_shells=Shells(energies, n, mpz(K)))
+        self._set(energies=energies, n=n, K=K, alphabet_size=len(energies), _pmf=target)
+        self._set(shells=Shells(energies, n, mpz(K)))
         if target and not all(target.weights):
             check_letters_in_use(target, self._letter_counts, "energies")
 
@@ -65,19 +72,17 @@ class ShellDM(Matcher, kind="shell"):
         if self._pmf:
             return self._pmf
         common = math.gcd(*self._letter_counts)
-        return Target._of_weights(tuple(count // common for count in self._letter_counts))
-
-    @property
-    def _letters(self) -> int:
-        return self._alphabet
+        return target_of_weights(tuple(count // common for count in self._letter_counts))
 
     @lazy
     def _letter_counts(self) -> list[int]:
-        return self._shells.letters_up_to(self.encode(self.K - 1))
+        return self.shells.letters_up_to(self.encode(self.K - 1))
 
-    def _new_coder(self) -> Coder:
-        shells = self._shells
-        return ShellCoder(self.n, mpz(self.K), shells.energies, shells.counts, shells.starts)
+    def _new_block_coder(self) -> CompiledBlocks:
+        shells, n, letters = self.shells, self.n, self.alphabet_size
+        kernel = ShellCoder(n, mpz(self.K), shells.energies, shells.counts, shells.starts)
+        reason = "it is not among the K strings of least energy"
+        return CompiledBlocks(kernel, n, letters, reason, footprint(n, letters))
 
     def _divergence(self) -> Interval:
         return uniform.divergence(self.target, self.n, self.K, self._letter_counts, self.K)
@@ -87,6 +92,3 @@ class ShellDM(Matcher, kind="shell"):
 
     def _fields(self) -> dict[str, Any]:
         return {"energies": self.energies, "n": self.n, **size_fields(self.K), "weights": self._pmf}
-
-    def _why_not(self, word: Letters) -> str:
-        return "it is not among the K strings of least energy"

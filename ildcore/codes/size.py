@@ -35,6 +35,16 @@ def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
     return int(K)
 
 
+def whole_bits(K: int, call: str) -> int:
+    """log2 K, for the calls that take messages as bits."""
+    if K == 1 or K.bit_count() > 1:
+        raise ILDError(
+            f"{call} needs K to be 2, 4, 8, ..., and it is {show(K)}; "
+            "build the code with bits=, or code one message at a time"
+        )
+    return K.bit_length() - 1
+
+
 def check_enough(K: int, available: int, what: str) -> None:
     if available < K:
         raise too_many(show(K), available, what)

@@ -12,7 +12,7 @@ from gmpy2 import mpz
 from numpy.typing import NDArray
 
 from .._arrays import Floats
-from .._kernels.reals import Real
+from .._kernels.arithmetic.reals import Real
 from .._values import log2
 from ..classes.table import ClassTable
 from .interval import ZERO, Effort, Interval, excess_of_ratio, refine

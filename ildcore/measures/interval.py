@@ -12,8 +12,8 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from .._kernels.memory import require
-from .._kernels.reals import Real, TooWide, real
+from .._kernels.arithmetic.memory import require
+from .._kernels.arithmetic.reals import Real, TooWide, real
 from .._values import is_integer, rational
 from ..errors import LimitError
 
@@ -59,12 +59,11 @@ class Interval:
         return f"Interval({decimal(self.lo, 'D')}, {decimal(self.hi, 'U')})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_binary, (gmpy2.to_binary(self.lo), gmpy2.to_binary(self.hi))
+        return Interval, (0, 0), (gmpy2.to_binary(self.lo), gmpy2.to_binary(self.hi))
 
-
-def _from_binary(lo: bytes, hi: bytes) -> Interval:
-    with gmpy2.context():
-        return Interval(gmpy2.from_binary(lo), gmpy2.from_binary(hi))
+    def __setstate__(self, ends: tuple[bytes, bytes]) -> None:
+        with gmpy2.context():  # the caller's might not reach their exponents
+            vars(self).update(zip(("lo", "hi"), map(gmpy2.from_binary, ends)))
 
 
 def decimal(end: mpfr, direction: str, digits: int = 16) -> str:
@@ -110,7 +109,7 @@ class Effort(NamedTuple):
     def real(self, value: int, exponent: int = 0) -> Real:
         return real(value, self.precision, exponent)
 
-    def listed(self, items: Iterable[T]) -> list[T]:
+    def collect(self, items: Iterable[T]) -> list[T]:
         """Items of a few reals each, for as long as MPFR is sure to get their memory."""
         result: list[T] = []
         for item in items:

@@ -20,7 +20,7 @@ import gmpy2
 import numpy as np
 
 from .._arrays import Floats
-from .._kernels.reals import Real, TooWide
+from .._kernels.arithmetic.reals import Real, TooWide
 from .._values import log2
 from ..classes.table import ClassTable
 from .interval import ROUGH, ZERO, Effort, Interval, efforts, excess, in_bits, refine, too_hard
@@ -59,7 +59,7 @@ class Profile:
         else:
             slack = self.real_K * self.masses.probability(self.stop)
         self.whole_rounds = self.masses.zero
-        self.steps = effort.listed(self._steps(merge_ties))
+        self.steps = effort.collect(self._steps(merge_ties))
         self.steps.sort(reverse=True)
         if self.masses.head_is_smaller(self.middle + 1):
             self.y = slack.hull(-slack) - self.surplus - self.masses.outside
@@ -128,7 +128,7 @@ class Profile:
     def class_shares(self) -> Floats:
         """P(class): its probability times the sum of 1 / x over its positions. Uses up `steps`."""
         x = self.x.upper()
-        terms = self.effort.listed(share / (x + rise) for share, rise in self.runs())
+        terms = self.effort.collect(share / (x + rise) for share, rise in self.runs())
         so_far = terms.pop()
         up_to = [so_far] * (self.stop - self.first)
         while terms:
@@ -137,12 +137,13 @@ class Profile:
         shares = np.zeros(self.table.classes)
         if self.stop < self.table.classes and not self.is_stretched:
             shares[self.stop :] = np.exp2(
-                self.table.log_masses[self.stop :] + float(so_far.log()) / math.log(2)
+                self.table.log_masses[self.stop :] + float(so_far.log().upper()) / math.log(2)
             )
         before = self.masses.zero
         for c, part in enumerate(up_to, self.first):
             through = so_far * self._end_of(c)[0] + part
-            shares[c] = float(self.real_K * self.masses.probability(c) * (through - before))
+            share = self.real_K * self.masses.probability(c) * (through - before)
+            shares[c] = float(share.upper())  # so that a wide interval shows in the sum
             before = through
         return shares
 

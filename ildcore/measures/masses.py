@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._arrays import Floats
-from .._kernels.reals import Real
+from .._kernels.arithmetic.reals import Real
 from .._values import log2
 from ..classes.table import ClassTable
 from .interval import Effort
@@ -19,7 +19,7 @@ class Masses:
     def __init__(self, table: ClassTable, effort: Effort) -> None:
         self.table, self.effort = table, effort
         self.zero = effort.real(0)
-        letters = [effort.real(weight) / table.target._total for weight in table.weights]
+        letters = [effort.real(weight) / table.target.total for weight in table.weights]
         self._power = functools.lru_cache(1 << 14)(lambda group, k: letters[group].power(k))
         self.outside = self.zero  # 1 - Q^n(S)
         if not table.whole:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats
-from .._kernels.reals import Real, real
+from .._kernels.arithmetic.reals import Real, real
 from ..target import Target
 from .interval import INFINITE, PRECISION, ZERO, Interval, in_bits
 from .saddle import GRID_BITS, Saddle, saddle_of
@@ -89,7 +89,9 @@ def log_moment(saddle: Saddle, t_grid: int) -> Real:
     factors = []
     for weight, size in zip(saddle.weights, saddle.sizes):
         exact = (log_x + t * real(size, PRECISION).log()).exp() * weight / saddle.total
-        z = max(float(exact) * (1 + 2.0**-50), 2.0**-200)  # raising z raises every coefficient
+        z = max(
+            float(exact.upper()) * (1 + 2.0**-50), 2.0**-200
+        )  # raising z raises every coefficient
         mode = int(math.exp(min(math.log(z) / float(t), math.log(n))))
         over, under = z.as_integer_ratio()
         total += (real(over, PRECISION) / under).log() * mode

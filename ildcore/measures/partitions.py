@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from .._arrays import Floats
-from .._kernels.reals import Real, TooWide
+from .._kernels.arithmetic.reals import Real, TooWide
 from .._search import count_true
 from .._values import log2
 from ..classes.table import ClassTable
@@ -123,9 +123,11 @@ def upper(table: ClassTable, K: mpz) -> Interval:
         if not cuts:
             return None
         masses = Masses(table, effort)
-        inner = effort.listed(masses.of_classes(cuts))
+        inner = effort.collect(masses.of_classes(cuts))
         heads = itertools.accumulate(inner, initial=masses.split(cuts.start)[0])
-        tails = effort.listed(itertools.accumulate(inner[::-1], initial=masses.split(cuts.stop)[1]))
+        tails = effort.collect(
+            itertools.accumulate(inner[::-1], initial=masses.split(cuts.stop)[1])
+        )
         lost, kept = effort.real(2), effort.real(-1)
         for c, head, tail in zip(cuts, heads, reversed(tails)):
             spread = masses.probability(c) * K

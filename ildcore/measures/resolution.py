@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpz
 
 from .._arrays import Floats
-from .._kernels.reals import Real
+from .._kernels.arithmetic.reals import Real
 from .._values import log2, ratio
 from ..classes.slots import Allocation
 from ..classes.table import ClassTable

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpz
 
-from .._kernels.reals import Real
+from .._kernels.arithmetic.reals import Real
 from ..classes.table import ClassTable
 from .interval import Effort, Interval, excess_of_ratio, refine
 

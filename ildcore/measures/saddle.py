@@ -38,7 +38,7 @@ class Saddle:
 
     def __init__(self, target: Target, n: int) -> None:
         groups = groups_of(target, merge=True)
-        self.n, self.total = n, target._total
+        self.n, self.total = n, target.total
         self.weights = [target.weights[group[0]] for group in groups]
         self.sizes = [len(group) for group in groups]
         log_q = (np.array([log2(w) for w in self.weights]) - log2(self.total)) * math.log(2)

@@ -6,7 +6,7 @@ import numpy as np
 from gmpy2 import mpz
 
 from .._arrays import Floats
-from .._kernels.reals import Real
+from .._kernels.arithmetic.reals import Real
 from ..classes.table import ClassTable
 from ..target import Target
 from .interval import ZERO, Effort, Interval, refine
@@ -15,7 +15,7 @@ from .masses import those_that_count
 
 def is_target(target: Target, n: int, K: int) -> bool:
     """Whether K equally likely words are Q^n itself."""
-    return max(target.weights) == 1 and mpz(target._support) ** n == K
+    return max(target.weights) == 1 and mpz(target.support_size) ** n == K
 
 
 def divergence(target: Target, n: int, K: int, letters: Sequence[int], words: int) -> Interval:
@@ -27,7 +27,7 @@ def divergence(target: Target, n: int, K: int, letters: Sequence[int], words: in
         total = effort.real(0)
         for weight, count in zip(target.weights, letters):
             if count:
-                total += (effort.real(target._total) / weight).log() * count
+                total += (effort.real(target.total) / weight).log() * count
         return total / words - effort.real(K).log()
 
     return refine(nats, len(target))
@@ -48,7 +48,7 @@ def prefix_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterat
 def _prefix_nats(table: ClassTable, sizes: Sequence[int], effort: Effort) -> Iterator[Real]:
     first = those_that_count(table, sizes[0], 0, effort).start
     left_out = effort.real(table.start(first)).hull(0) * table.plan.weight_bits
-    costs = [(effort.real(table.target._total) / weight).log() for weight in table.weights]
+    costs = [(effort.real(table.target.total) / weight).log() for weight in table.weights]
     for K, counts in zip(sizes, prefix_counts(table, first, sizes)):
         yield sum((cost * k for cost, k in zip(costs, counts)), left_out) / K - effort.real(K).log()
 

@@ -1,1 +1,1 @@
-"""Designing, verifying and comparing codes."""
+"""Verifying and comparing codes."""

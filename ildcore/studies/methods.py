@@ -1,87 +1,22 @@
-"""Every code and bound by name, built from a target alone."""
-
-from collections.abc import Callable
-from typing import Any
+"""The methods of a sweep: every kind of code, and the bounds."""
 
 from .. import bounds
-from .._values import log2
-from ..codes.base import Code
-from ..codes.ccdm import CCDM
-from ..codes.classwise import ClasswiseCode, is_listed
-from ..codes.llf import LLFCode
-from ..codes.mlf import MLFCode
-from ..codes.optimal import OptimalDM
-from ..codes.product import ProductDM
-from ..codes.shell import ShellDM
-from ..codes.size import check_enough, messages
-from ..errors import ILDError
+from ..codes.size import messages
+from ..kinds import KINDS
 from ..measures.interval import Interval
 from ..target import Target
 
-_STEPS_A_BIT = 8
-
-
-def shell(target: Target, n: int, **size: Any) -> Code:
-    """A letter's energy is its surprise, in eighths of a bit. The default size is n H."""
-    if not all(target.weights):
-        raise ILDError("pmf has a letter of probability zero, which has no energy; leave it out")
-    top = log2(max(target.weights))
-    energies = [round(_STEPS_A_BIT * (top - log2(weight))) for weight in target.weights]
-    return ShellDM(energies, n, pmf=target, **(size or {"bits": int(n * target.entropy)}))
-
-
-def factors(target: Target) -> list[Target]:
-    """The smallest targets whose product this one is."""
-    weights = target.weights
-    for width in range(2, len(weights) // 2 + 1):
-        if len(weights) % width == 0:
-            rows = [sum(weights[at : at + width]) for at in range(0, len(weights), width)]
-            columns = [sum(weights[at::width]) for at in range(width)]
-            products = (row * column for row in rows for column in columns)
-            if all(product == w * target._total for product, w in zip(products, weights)):
-                return [*factors(Target(rows)), Target(columns)]
-    return [target]
-
-
-def product(
-    target: Target, n: int, *, bits: int | None = None, K: int | None = None, rate: Any = None
-) -> Code:
-    """A CCDM for each factor of the target. How they share the bits does not change D."""
-    full = [CCDM(factor, n) for factor in factors(target)]
-    if bits is None and K is None and rate is None:
-        return ProductDM(full)
-    K = messages(n, target._support, bits, K, rate)
-    if K & (K - 1):
-        raise ILDError("a product shares whole bits among its matchers; give bits, not K")
-    check_enough(K, ProductDM(full).K, "words of this product")
-    matchers, left = [], K.bit_length() - 1
-    for matcher in full:
-        matchers.append(CCDM(matcher.target, n, bits=min(left, matcher.bits)))
-        left -= matchers[-1].bits
-    return ProductDM(matchers)
-
-
-CODES: dict[str, Callable[..., Code]] = {
-    "llf": LLFCode,
-    "mlf": MLFCode,
-    "classwise": ClasswiseCode,
-    "ccdm": CCDM,
-    "optimal": OptimalDM,
-    "shell": shell,
-    "product": product,
-}
 BOUNDS = {"lower": bounds.lower, "limit": bounds.limit, "upper": bounds.upper}
-METHODS = (*CODES, *BOUNDS)
+METHODS = (*KINDS, *BOUNDS)
 
 
 def needs_table(method: str, target: Target, n: int) -> bool:
-    """MLF needs one too, but only ever a small one."""
-    return method in ("llf", "optimal", *BOUNDS) or (method == "classwise" and is_listed(target, n))
+    return method in BOUNDS or KINDS[method].needs_table(target, n)
 
 
 def divergence(method: str, target: Target, n: int, bits: int) -> Interval:
     if method in BOUNDS:
-        return BOUNDS[method](target, n, messages(n, target._support, bits, None, None))
-    if method == "shell":
+        return BOUNDS[method](target, n, messages(n, target.support_size, bits, None, None))
+    if not KINDS[method].takes_zeros:
         target = Target([weight for weight in target.weights if weight])
-    return CODES[method](target, n, bits=bits).divergence()
+    return KINDS[method].build(target, n, bits=bits).divergence()

@@ -8,21 +8,16 @@ import gmpy2
 
 from .._extras import extra
 from .._values import block_length, rational
+from ..designs import check_method, design
 from ..errors import ILDError
+from ..kinds import KINDS
 from ..target import Pmf, as_target
-from .design import check_method, design
 from .sweep import Row
 
 __all__ = ["plot_bits", "plot_divergence"]
 
 _STYLES: dict[str, dict[str, Any]] = {
-    "llf": {"linestyle": "-"},
-    "mlf": {"linestyle": "-", "marker": "o", "fillstyle": "none", "linewidth": 0.7},
-    "classwise": {"linestyle": "-", "marker": "s", "linewidth": 0.7},
-    "ccdm": {"linestyle": "none", "marker": "x"},
-    "optimal": {"linestyle": "none", "marker": "*"},
-    "shell": {"linestyle": "none", "marker": "+"},
-    "product": {"linestyle": "none", "marker": "1"},
+    **{name: dict(kind.style) for name, kind in KINDS.items()},
     "lower": {"linestyle": "--"},
     "limit": {"linestyle": "-."},
     "upper": {"linestyle": ":"},

@@ -2,12 +2,9 @@
 
 import gmpy2
 
+from ..checks.report import Report, run
 from ..codes.base import Code
-from ..codes.classwise import ClasswiseCode
-from ..codes.matcher import Matcher
-from ..codes.partitioned import PartitionedCode
-from .checks import classwise, matchers, partitioned
-from .checks.report import Report, run
+from ..kinds import KINDS
 
 __all__ = ["verify"]
 
@@ -19,13 +16,7 @@ def verify(code: Code) -> Report:
     >>> verify(LLFCode([0.89, 0.11], 10, bits=3)).ok
     True
     """
-    if isinstance(code, PartitionedCode):
-        trials = partitioned.trials(code)
-    elif isinstance(code, ClasswiseCode):
-        trials = classwise.trials(code)
-    elif isinstance(code, Matcher):
-        trials = matchers.trials(code)
-    else:
+    if not isinstance(code, Code) or getattr(code, "kind", None) not in KINDS:
         raise TypeError(f"code must be one of ildcore's codes, not {type(code).__name__}")
     with gmpy2.context():
-        return Report(repr(code), run(trials))
+        return Report(repr(code), run(KINDS[code.kind].checks(code)))

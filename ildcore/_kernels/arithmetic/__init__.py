@@ -1,0 +1,1 @@
+"""Long integers, intervals, and the owners of native memory."""

@@ -1,0 +1,7 @@
+from gmpy2 import mpz
+
+from ..ranking.layout import Layout
+from .coder import Coder
+
+class ClasswiseCoder(Coder):
+    def __init__(self, layout: Layout, K: mpz, masses: list[mpz], doubt: float = ...) -> None: ...

@@ -1,0 +1,13 @@
+from gmpy2 import mpz
+
+from ..._arrays import Bytes
+
+class Coder:
+    def encode_one(
+        self, message: mpz, word: Bytes, random: bytes, start: int
+    ) -> tuple[int, int]: ...
+    def decode_one(self, word: Bytes) -> mpz | None: ...
+    def encode_rows(
+        self, rows: Bytes, words: Bytes, random: bytes, start: int, threads: int
+    ) -> tuple[int, int]: ...
+    def decode_rows(self, words: Bytes, rows: Bytes | None, valid: Bytes, threads: int) -> None: ...

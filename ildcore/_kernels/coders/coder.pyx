@@ -1,0 +1,126 @@
+"""The batch loops. A subclass says how one message becomes a word, and back.
+
+Words arrive as their bytes. The encoders take random bits and the place to start in them, and
+return how many blocks they have finished and the place from which to go on.
+"""
+
+from libc.stdint cimport uint64_t
+from libc.string cimport memset
+
+from ..arithmetic.gmp cimport borrow, export, gmp, limb, limbs, trim
+from ..arithmetic.machine cimport load_word, store_word
+from ..sampling.bit_source cimport next_attempt
+
+# One multiplication takes the lowest bits of eight bytes to one byte, first bit highest, or back.
+cdef uint64_t EACH_BYTE = 0x0101010101010101ULL
+cdef uint64_t DIAGONAL = 0x8040201008040201ULL
+
+
+cdef void pack(const uint8_t* bits, size_t width, Int* message) noexcept nogil:
+    cdef size_t size = width // 64 + 1, i, whole = width // 8
+    cdef uint8_t* out = <uint8_t*>gmp.limbs_write(message, size)
+    memset(out, 0, size * sizeof(limb))
+    for i in range(whole):
+        out[i] = (load_word(bits + width - 8 * i - 8) & EACH_BYTE) * DIAGONAL >> 56
+    for i in range(width % 8):
+        out[whole] = out[whole] << 1 | bits[i] & 1
+    trim(message, size)
+
+
+cdef void unpack(const Int* message, size_t width, uint8_t* bits) noexcept nogil:
+    cdef const uint8_t* data = <uint8_t*>limbs(message)
+    cdef size_t i, whole = min(width // 8, message.size * sizeof(limb)), rest = width - 8 * whole
+    cdef uint64_t diagonal = DIAGONAL, each_byte = EACH_BYTE
+    for i in range(whole):
+        store_word(bits + width - 8 * i - 8, data[i] * diagonal >> 7 & each_byte)
+    memset(bits, 0, rest)
+    if whole < message.size * sizeof(limb):
+        for i in range(rest):
+            bits[rest - 1 - i] = data[whole] >> i & 1
+
+
+cdef inline BitSource bits_of(bytes padded, size_t start):
+    return BitSource(padded, start, 8 * (len(padded) - 8), start, False)
+
+
+cdef class Coder:
+    def __init__(self, Pool pool, K):
+        self.pool, self.messages, self.K = pool, K, borrow(K)
+        self.width = (K - 1).bit_length()
+        self.whole_bits = K.bit_length() > self.width
+
+    cdef int write(self, Workspace work, const Int* message, BitSource* bits,
+                   uint8_t* word) except -1 nogil:
+        raise NotImplementedError
+
+    cdef int read(self, Workspace work, const uint8_t* word, Int* message) except -1 nogil:
+        raise NotImplementedError
+
+    cdef void over_K(self, Int* out, const Int* value) noexcept nogil:
+        if self.whole_bits:
+            gmp.fdiv_q_2exp(out, value, self.width)
+        else:
+            gmp.fdiv_q(out, value, self.K)
+
+    cdef void mod_K(self, Int* out, const Int* value) noexcept nogil:
+        if self.whole_bits:
+            gmp.fdiv_r_2exp(out, value, self.width)
+        else:
+            gmp.fdiv_r(out, value, self.K)
+
+    cdef void times_K(self, Int* out, const Int* value) noexcept nogil:
+        if self.whole_bits:
+            gmp.mul_2exp(out, value, self.width)
+        else:
+            gmp.mul(out, value, self.K)
+
+    def encode_one(self, message, uint8_t[::1] word, bytes random, size_t start):
+        cdef const Int* value = borrow(message)
+        cdef bytes padded = random + bytes(8)
+        cdef BitSource bits = bits_of(padded, start)
+        cdef Workspace work = self.pool.take()
+        cdef int done
+        with nogil:
+            done = self.write(work, value, &bits, &word[0])
+        self.pool.give(work)
+        return done, bits.mark
+
+    def decode_one(self, const uint8_t[::1] word):
+        """The message, or None."""
+        cdef Workspace work = self.pool.take()
+        cdef bint valid
+        with nogil:
+            valid = self.read(work, &word[0], work.message.at)
+        result = export(work.message.at) if valid else None
+        self.pool.give(work)
+        return result
+
+    def encode_rows(self, const uint8_t[:, ::1] rows, uint8_t[:, ::1] words, bytes random,
+                    size_t start, int threads):
+        cdef bytes padded = random + bytes(8)
+        cdef BitSource bits = bits_of(padded, start)
+        cdef Workspace work = self.pool.take()
+        work.threads = threads
+        cdef Py_ssize_t done = 0
+        with nogil:
+            while done < rows.shape[0] and next_attempt(&bits):
+                pack(&rows[done, 0], self.width, work.message.at)
+                done += self.write(work, work.message.at, &bits, &words[done, 0])
+        self.pool.give(work)
+        return done, bits.mark
+
+    def decode_rows(self, const uint8_t[:, ::1] words, uint8_t[:, ::1] rows, uint8_t[::1] valid,
+                    int threads):
+        """Mark the codewords. Unless `rows` is None, fill in their bits, and zeros for the rest."""
+        cdef Workspace work = self.pool.take()
+        work.threads = threads
+        cdef bint wanted = rows is not None
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(words.shape[0]):
+                valid[i] = self.read(work, &words[i, 0], work.message.at)
+                if not valid[i]:
+                    gmp.set_ui(work.message.at, 0)
+                if wanted:
+                    unpack(work.message.at, self.width, &rows[i, 0])
+        self.pool.give(work)

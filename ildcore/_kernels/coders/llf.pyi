@@ -1,0 +1,3 @@
+from .rejection import RejectionCoder
+
+class LLFCoder(RejectionCoder): ...

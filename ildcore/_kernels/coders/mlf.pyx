@@ -1,0 +1,115 @@
+"""The most-likely-first coder: each run of messages has an envelope over the classes."""
+
+from libc.stdint cimport uint8_t
+
+import numpy as np
+
+from ..arithmetic.gmp cimport Int, gmp
+from ..arithmetic.machine cimport check_signals
+from ..arithmetic.memory cimport Buffer, entry, last_not_above, overlay
+from ..arithmetic.upper cimport Upper, in_units, plus, times, upper_of
+from ..ranking.workspace cimport Workspace
+from ..sampling.bit_source cimport BitSource, next_attempt, uniform_below
+from ..tables.table cimport Table
+from ..tables.water_filling cimport Deal, WaterFilling
+from .rejection cimport Envelope, RejectionCoder
+
+
+cdef struct Scratch:
+    Int each      # the strings of one class that a message owns
+    Int messages  # in the segment
+    Int rank      # of a string in its class
+    Int room      # for one step of a computation
+
+
+cdef inline Scratch* scratch(Workspace work) noexcept nogil:
+    return <Scratch*>overlay(sizeof(Scratch), work.coding.start)
+
+
+cdef class MLFCoder(RejectionCoder):
+    cdef WaterFilling filling
+    cdef Buffer tails  # of each run, over the classes
+
+    def __init__(self, Table table, K, WaterFilling filling):
+        super().__init__(table, K)
+        self.filling = filling
+        self.tails = Buffer(len(filling.runs) * (table.classes + 1) * sizeof(Upper))
+        cdef Workspace work = self.pool.take()
+        cdef size_t c
+        with nogil:
+            for c in reversed(range(table.classes)):
+                check_signals()
+                self.stack(work, c)
+        self.pool.give(work)
+
+    cdef inline Upper* tails_of(self, size_t run) noexcept nogil:
+        return <Upper*>self.tails.data + run * (self.table.classes + 1)
+
+    cdef void stack(self, Workspace work, size_t c) noexcept nogil:
+        """Put class c on top of every envelope."""
+        cdef Scratch* t = scratch(work)
+        cdef const Deal* deal = &self.filling.deals[c]
+        cdef Upper mass, weight = self.table.weight_bound(work, c)
+        cdef size_t segment, run
+        for segment in range(deal.offsets.count - 1):
+            self.filling.share_of(c, segment, &t.each, &t.messages)
+            mass = times(upper_of(&t.each), weight)
+            for run in range(deal.runs[segment], deal.runs[segment + 1]):
+                self.tails_of(run)[c] = plus(self.tails_of(run)[c + 1], mass)
+
+    def class_shares(self, size_t run):
+        """The probability of each class, given a message of the run, in floating point."""
+        cdef const Upper* tails = self.tails_of(run)
+        result = np.empty(self.table.classes)
+        cdef double[::1] shares = result
+        cdef size_t c
+        for c in range(self.table.classes):
+            shares[c] = (in_units(tails[c], tails[0].exponent)
+                         - in_units(tails[c + 1], tails[0].exponent)) / <double>tails[0].mantissa
+        return result
+
+    cdef int mass(self, Workspace work, size_t owner, size_t c, Int* out) except -1 nogil:
+        cdef Scratch* t = scratch(work)
+        self.filling.share_of(c, self.filling.segment_of(c, owner), &t.each, &t.messages)
+        self.table.weight_of(work, c, out)
+        gmp.mul(out, out, &t.each)
+        return 0
+
+    cdef int write(self, Workspace work, const Int* message, BitSource* bits,
+                   uint8_t* word) except -1 nogil:
+        cdef Scratch* t = scratch(work)
+        cdef size_t run = last_not_above(&self.filling.firsts.shelf, message)
+        cdef Envelope envelope = Envelope(self.tails_of(run), 0, self.tails_of(run)[0], run)
+        cdef Py_ssize_t c = -1
+        while c < 0:
+            if not next_attempt(bits):
+                return False
+            c = self.pick(work, &envelope, bits)
+        cdef size_t segment = self.filling.segment_of(c, run)
+        cdef Int offset = entry(&self.filling.deals[c].offsets, segment)
+        cdef Int first = entry(&self.filling.firsts.shelf, self.filling.deals[c].runs[segment])
+        self.filling.share_of(c, segment, &t.each, &t.messages)
+        uniform_below(bits, &t.each, &t.rank, &t.room)
+        if bits.dry:
+            return False
+        gmp.mul(&t.room, &t.rank, &t.messages)
+        gmp.add(&t.rank, &t.room, &offset)
+        gmp.add(&t.rank, &t.rank, message)
+        gmp.sub(&t.rank, &t.rank, &first)
+        self.table.write(work, c, &t.rank, word)
+        return True
+
+    cdef int read(self, Workspace work, const uint8_t* word, Int* message) except -1 nogil:
+        cdef Scratch* t = scratch(work)
+        cdef Py_ssize_t c = self.table.read(work, word, &t.rank)
+        if c < 0:
+            return False
+        cdef const Deal* deal = &self.filling.deals[c]
+        cdef size_t segment = last_not_above(&deal.offsets, &t.rank)
+        cdef Int offset = entry(&deal.offsets, segment)
+        cdef Int first = entry(&self.filling.firsts.shelf, deal.runs[segment])
+        self.filling.share_of(c, segment, NULL, &t.messages)
+        gmp.sub(&t.rank, &t.rank, &offset)
+        gmp.fdiv_r(message, &t.rank, &t.messages)
+        gmp.add(message, message, &first)
+        return True

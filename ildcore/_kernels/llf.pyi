@@ -1,3 +1,0 @@
-from .lottery import Lottery
-
-class LLFCoder(Lottery): ...

@@ -1,0 +1,1 @@
+"""From a word to its rank inside its class, and back."""

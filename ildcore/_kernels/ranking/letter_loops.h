@@ -1,0 +1,153 @@
+/* Loops over the letters of a word, with SSSE3 versions chosen at run time.
+ *
+ * A letter takes one byte, or two where `wide` is set. Bit i of a mask belongs to position i.
+ * Splitting and merging may touch up to VECTOR_SLACK letters past the end of `zeros` and `ones`.
+ */
+#ifndef ILDCORE_LETTER_LOOPS_H
+#define ILDCORE_LETTER_LOOPS_H
+
+#include "arithmetic/machine.h"
+
+#define VECTOR_SLACK 16
+
+static int use_vectors;
+
+static inline uint32_t get_letter(const uint8_t *word, size_t i, int wide) {
+    return wide ? ((const uint16_t *)word)[i] : word[i];
+}
+
+static inline void put_letter(uint8_t *word, size_t i, int wide, uint32_t letter) {
+    if (wide) ((uint16_t *)word)[i] = (uint16_t)letter;
+    else word[i] = (uint8_t)letter;
+}
+
+static inline int mask_bit(const uint64_t *mask, size_t i) { return mask[i >> 6] >> (i & 63) & 1; }
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#define VECTOR __attribute__((target("ssse3,popcnt")))
+#define LOAD8(p) _mm_loadl_epi64((const __m128i *)(p))
+#define LOAD16(p) _mm_loadu_si128((const __m128i *)(p))
+
+/* Byte shuffles for each 8-bit mask: take out the ones, or deal zeros and ones back. */
+static uint8_t gather_shuffles[256][8], merge_shuffles[256][8];
+
+static inline int choose_loops(int allow_vector) {
+    for (int mask = 0; mask < 256; mask++)
+        for (int i = 0, ones = 0; i < 8; i++) {
+            merge_shuffles[mask][i] = mask >> i & 1 ? 8 + ones : i - ones;
+            if (mask >> i & 1) gather_shuffles[mask][ones++] = i;
+        }
+    return use_vectors =
+        allow_vector && __builtin_cpu_supports("ssse3") && __builtin_cpu_supports("popcnt");
+}
+
+/* Each vector loop returns the number of letters it has done, and a plain loop does the rest. */
+
+VECTOR static inline size_t relabel_vector(const uint8_t *word, size_t n, const int32_t *label_of,
+                                           uint8_t *labels, int32_t *seen) {
+    uint8_t first[16];
+    for (int a = 0; a < 16; a++) first[a] = (uint8_t)label_of[a];
+    __m128i table = LOAD16(first), bad = _mm_setzero_si128();
+    size_t i = 0;
+    for (; i + 16 <= n; i += 16) {
+        __m128i letters = LOAD16(word + i), mapped = _mm_shuffle_epi8(table, letters);
+        bad = _mm_or_si128(bad, _mm_or_si128(mapped, _mm_adds_epu8(letters, _mm_set1_epi8(0x70))));
+        _mm_storeu_si128((__m128i *)(labels + i), mapped);
+    }
+    *seen = -(_mm_movemask_epi8(bad) != 0);
+    return i;
+}
+
+VECTOR static inline size_t mark_vector(const uint8_t *labels, size_t n, uint8_t first, uint8_t *mask) {
+    __m128i bound = _mm_set1_epi8((char)first);
+    size_t i = 0;
+    for (; i + 16 <= n; i += 16) {
+        __m128i x = LOAD16(labels + i);
+        uint16_t bits = (uint16_t)_mm_movemask_epi8(_mm_cmpeq_epi8(_mm_max_epu8(x, bound), x));
+        memcpy(mask + i / 8, &bits, 2);
+    }
+    return i;
+}
+
+VECTOR static inline size_t split_vector(const uint8_t *labels, size_t n, const uint8_t *mask,
+                                         uint8_t *zeros, uint8_t *ones, size_t *count) {
+    size_t i = 0, k = 0;
+    for (; i + 8 <= n; i += 8) {
+        unsigned bits = mask[i / 8];
+        __m128i x = LOAD8(labels + i);
+        _mm_storel_epi64((__m128i *)(zeros + i - k), _mm_shuffle_epi8(x, LOAD8(gather_shuffles[bits ^ 255])));
+        _mm_storel_epi64((__m128i *)(ones + k), _mm_shuffle_epi8(x, LOAD8(gather_shuffles[bits])));
+        k += __builtin_popcount(bits);
+    }
+    *count = k;
+    return i;
+}
+
+VECTOR static inline size_t merge_vector(uint8_t *word, size_t n, const uint8_t *mask,
+                                         const uint8_t *zeros, const uint8_t *ones, size_t *count) {
+    size_t i = 0, k = 0;
+    for (; i + 8 <= n; i += 8) {
+        unsigned bits = mask[i / 8];
+        __m128i x = _mm_unpacklo_epi64(LOAD8(zeros + i - k), LOAD8(ones + k));
+        _mm_storel_epi64((__m128i *)(word + i), _mm_shuffle_epi8(x, LOAD8(merge_shuffles[bits])));
+        k += __builtin_popcount(bits);
+    }
+    *count = k;
+    return i;
+}
+#define IF_VECTOR(condition, call) (use_vectors && (condition) ? (call) : 0)
+#else
+static inline int choose_loops(int allow_vector) { return use_vectors = 0; }
+#define IF_VECTOR(condition, call) 0
+#endif
+
+/* labels[i] = label_of[word[i]]. Returns 0 if some label is negative. */
+static inline int relabel_letters(const uint8_t *word, size_t n, int wide, size_t alphabet,
+                                const int32_t *label_of, uint8_t *labels) {
+    int32_t seen = 0;
+    size_t i = IF_VECTOR(alphabet <= 16, relabel_vector(word, n, label_of, labels, &seen));
+    for (; i < n; i++) {
+        int32_t label = label_of[get_letter(word, i, wide)];
+        seen |= label;
+        put_letter(labels, i, wide, (uint32_t)label);
+    }
+    return seen >= 0;
+}
+
+/* Bit i of the mask says whether labels[i] >= first. The last mask word ends in zeros. */
+static inline void mark_letters(const uint8_t *labels, size_t n, int wide, uint32_t first, uint64_t *mask) {
+    memset(mask, 0, (n + 63) / 64 * 8);
+    size_t i = IF_VECTOR(!wide, mark_vector(labels, n, (uint8_t)first, (uint8_t *)mask));
+    for (; i < n; i++) mask[i >> 6] |= (uint64_t)(get_letter(labels, i, wide) >= first) << (i & 63);
+}
+
+/* Copy each label to `zeros` or `ones`, as its mask bit says, keeping the order. */
+static inline void split_letters(const uint8_t *labels, size_t n, int wide, const uint64_t *mask,
+                               uint8_t *zeros, uint8_t *ones) {
+    size_t k = 0, i = IF_VECTOR(!wide, split_vector(labels, n, (const uint8_t *)mask, zeros, ones, &k));
+    for (; i < n; i++) {
+        uint32_t label = get_letter(labels, i, wide);
+        put_letter(zeros, i - k, wide, label);
+        put_letter(ones, k, wide, label);
+        k += mask_bit(mask, i);
+    }
+}
+
+/* The inverse of split_letters. Writes exactly n letters. */
+static inline void merge_letters(uint8_t *word, size_t n, int wide, const uint64_t *mask,
+                               const uint8_t *zeros, const uint8_t *ones) {
+    size_t k = 0, i = IF_VECTOR(!wide, merge_vector(word, n, (const uint8_t *)mask, zeros, ones, &k));
+    for (; i < n; i++) {
+        uint32_t bit = mask_bit(mask, i), zero = get_letter(zeros, i - k, wide);
+        put_letter(word, i, wide, zero ^ ((zero ^ get_letter(ones, k, wide)) & -bit));
+        k += bit;
+    }
+}
+
+static inline void fill_letters(uint8_t *word, size_t n, int wide, uint32_t letter) {
+    if (!wide) memset(word, (int)letter, n);
+    else for (size_t i = 0; i < n; i++) put_letter(word, i, 1, letter);
+}
+
+#endif

@@ -1,0 +1,1 @@
+"""Exact draws from a supply of random bits."""

@@ -1,0 +1,126 @@
+"""Exact draws from the binomial law f, in O(log length) random bits, by rejection.
+
+With v = (length + 1) p (1 - p), the step from t to t + 1 away from the mode multiplies f by at
+most 1 / (1 + t / v). So f halves within w steps if w (w - 1) >= 2v and, being log-concave, halves
+again every w steps. That gives the envelope: band i is drawn with probability 2^-(i+1), a place
+in it uniformly, and k is kept with probability 2^i f(k) / f(mode).
+
+That probability is a product of at most 10^7 ratios, each with five roundings, so in floating
+point it is off by less than 2^-27. A coin that falls within `doubt` of it is settled in integers.
+"""
+
+from libc.math cimport sqrt
+from libc.stdint cimport uint64_t
+
+from ..arithmetic.gmp cimport gmp, low_word
+from ..arithmetic.machine cimport word_bits
+from ..arithmetic.memory cimport overlay
+from ..arithmetic.series cimport Ratio
+from .bit_source cimport coin, take
+
+cdef enum:
+    ONE_BY_ONE = 12  # so few letters are cheaper to draw singly
+    UNDECIDED = 2
+
+
+cdef struct Scratch:
+    Int over   # the numerator of an exact probability
+    Int under  # its denominator
+    Int known  # what the bits drawn so far amount to, in the same units
+
+
+cdef inline Scratch* scratch(Workspace work) noexcept nogil:
+    return <Scratch*>overlay(sizeof(Scratch), work.sampling.start)
+
+
+# The uniform number of a coin, so far: it lies in [point, point + 1) / 2^drawn.
+cdef struct Toss:
+    uint64_t point
+    int drawn
+
+
+cdef inline int toss(BitSource* bits, double x, double doubt, Toss* so_far) noexcept nogil:
+    """Whether a uniform number is below x, or UNDECIDED if it is too close to say."""
+    cdef double low = 0, width = 1
+    cdef uint64_t bit
+    so_far[0] = Toss(0, 0)
+    while width > doubt:
+        bit = take(bits, 1)
+        so_far[0] = Toss(2 * so_far.point + bit, so_far.drawn + 1)
+        width *= 0.5
+        low += width * <int>bit
+        if low + width <= x - doubt or low >= x + doubt:
+            return low < x
+    return UNDECIDED
+
+
+cdef bint settle(BitSource* bits, Toss so_far, Scratch* t) noexcept nogil:
+    """Finish a toss against the exact probability over / under."""
+    gmp.mul_2exp(&t.over, &t.over, so_far.drawn)
+    gmp.mul_ui(&t.known, &t.under, so_far.point)
+    gmp.sub(&t.over, &t.over, &t.known)
+    return coin(bits, &t.over, &t.under)
+
+
+cdef inline bint draw_letter(Workspace work, const Odds* odds, BitSource* bits) noexcept nogil:
+    cdef Toss so_far
+    cdef int outcome = toss(bits, odds.p, odds.doubt, &so_far)
+    if outcome != UNDECIDED:
+        return outcome
+    gmp.set(&scratch(work).over, odds.ones)
+    gmp.set(&scratch(work).under, odds.both)
+    return settle(bits, so_far, scratch(work))
+
+
+cdef bint keep(Workspace work, const Odds* odds, Ratio ratio, bint up, size_t steps, size_t width,
+               size_t band, BitSource* bits) noexcept nogil:
+    """True with probability 2^band f(k) / f(mode), k being `steps` away from the mode."""
+    cdef Scratch* t = scratch(work)
+    cdef double x = 1, factor = odds.up if up else odds.down, over = ratio.a, under = ratio.c
+    cdef size_t done = 0, stop, i
+    cdef Toss so_far
+    for i in range(band + 1):
+        stop = done + width if i < band else steps
+        while done < stop:
+            x *= factor * over / under
+            over, under, done = over - 1, under + 1, done + 1
+        if i < band:
+            x *= 2
+    cdef int outcome = toss(bits, x, odds.doubt, &so_far)
+    if outcome != UNDECIDED:
+        return outcome
+    work.ranker.series.sum(ratio, steps)
+    gmp.pow_ui(&t.over, odds.ones if up else odds.zeros, steps)
+    gmp.mul(&t.over, &t.over, work.ranker.series.P)
+    gmp.mul_2exp(&t.over, &t.over, band)
+    gmp.pow_ui(&t.under, odds.zeros if up else odds.ones, steps)
+    gmp.mul(&t.under, &t.under, work.ranker.series.Q)
+    return settle(bits, so_far, t)
+
+
+cdef size_t draw_ones(Workspace work, const Odds* odds, size_t length,
+                      BitSource* bits) noexcept nogil:
+    """The number of ones among `length` letters. If the bits run dry, any number that can be."""
+    cdef size_t ones = 0, mode, width, band, steps, room
+    cdef bint up
+    if length <= ONE_BY_ONE:
+        for _ in range(length):
+            ones += draw_letter(work, odds, bits)
+        return ones
+    gmp.mul_ui(&scratch(work).over, odds.ones, length + 1)
+    gmp.fdiv_q(&scratch(work).over, &scratch(work).over, odds.both)
+    mode = low_word(&scratch(work).over)
+    width = <size_t>(1.501 + sqrt(0.25 + 2 * (length + 1) * odds.spread))
+    while not bits.dry:
+        steps = take(bits, word_bits(width - 1))
+        if steps >= width:
+            continue
+        up, band = take(bits, 1), 0
+        while take(bits, 1):
+            band += 1
+        steps += band * width + (not up)
+        room = length - mode if up else mode
+        if steps <= room and keep(work, odds, Ratio(room, 1, length - room + 1, 1, 0), up, steps,
+                                  width, band, bits):
+            return mode + steps if up else mode - steps
+    return 0

@@ -1,0 +1,221 @@
+"""The class table for two groups, which stores no list of long numbers.
+
+Class c has `first + c` letters of the less likely group. Its start and size are reached from the
+nearest checkpoint by a sum of ratios. Checkpoints are made where they are needed, so they gather
+around the typical classes, and each workspace has its own.
+"""
+
+from libc.stdint cimport uint32_t, uint64_t
+
+import numpy as np
+
+from ..arithmetic.gmp cimport Int, borrow, export, gmp, less, limb
+from ..arithmetic.machine cimport check_signals
+from ..arithmetic.memory cimport Ints, overlay, release
+from ..arithmetic.series cimport Ratio, Series
+from ..arithmetic.upper cimport log2_of, scaled, upper_of
+from ..ranking.layout cimport Layout
+from ..ranking.workspace cimport Workspace
+from .table cimport Table
+
+from ...limits import MAX_CACHE_BYTES
+
+cdef enum:
+    MAX_CHECKPOINTS = 16384
+    HOP = 32768     # the most classes in one sum
+
+
+cdef struct Scratch:
+    Int passed  # the strings in the classes that a sum has passed
+    Int last    # the size of the class at which it arrived
+    Int start   # of the class that `class_at` tries
+    Int size    # of that class
+    Int end     # one past its last position
+
+
+cdef inline Scratch* scratch(Workspace work) noexcept nogil:
+    return <Scratch*>overlay(sizeof(Scratch), work.table_subclass.start)
+
+cdef size_t cache_limit = MAX_CACHE_BYTES
+
+
+cdef class Checkpoints:
+    cdef Ints spans   # start and size of class `index * stride`; the size is zero until known
+    cdef size_t held  # bytes
+    cdef Ints latest  # the same of class `at`, for callers that go from one class to the next
+    cdef size_t at
+
+    def __cinit__(self, size_t count):
+        self.spans, self.latest = Ints(2 * count), Ints(2)
+
+    cdef void keep(self, size_t index, const Int* start, const Int* size) noexcept nogil:
+        cdef size_t i
+        if self.held > cache_limit:
+            for i in range(self.spans.count):
+                release(&self.spans.at[i])
+            self.held = 0
+        gmp.set(&self.spans.at[2 * index], start)
+        gmp.set(&self.spans.at[2 * index + 1], size)
+        self.held += (start.size + size.size) * sizeof(limb)
+
+
+cdef class PairTable(Table):
+    """The classes with `first` .. `last` letters of the less likely group."""
+
+    cdef size_t first, stride
+    cdef uint64_t likely, unlikely     # letters in each group
+    cdef Ints ends                     # start and size of the first class, then of the last
+    cdef double[::1] log_head, log_rest  # log2 of the strings up to, and from, each class
+
+    def __init__(self, Layout layout, weights, size_t first, size_t last, total=None, stride=None):
+        super().__init__(layout, weights)
+        self.first = first
+        self.likely, self.unlikely = layout.nodes[0].radix.base, layout.nodes[1].radix.base
+        self.reserve(last - first + 1)
+        self.stride = stride or (self.classes + MAX_CHECKPOINTS - 1) // MAX_CHECKPOINTS
+        self.ends = Ints(4)
+        self.find_ends(total)
+        self.estimate_sizes()
+        self.weigh()
+        self.log_head = np.logaddexp2.accumulate(self.log_sizes)
+        self.log_rest = np.logaddexp2.accumulate(self.log_sizes[::-1])
+
+    cdef int find_ends(self, total) except -1:
+        cdef Int* ends = self.ends.at
+        outer = self.counts(0, 1)[0], self.counts(self.classes - 1, self.classes)[0]
+        first_size, last_size = [self.layout.class_size(counts) for counts in outer]
+        gmp.set(&ends[1], borrow(first_size))
+        cdef Workspace work = self.layout.take()
+        if total is None:
+            gmp.set(&ends[3], &ends[1])
+            with nogil:
+                self.walk(work, 0, self.classes - 1, &ends[2], &ends[3])
+            total = export(&ends[2]) + last_size
+        last_start = total - last_size
+        gmp.set(&ends[2], borrow(last_start))
+        gmp.set(&ends[3], borrow(last_size))
+        self.total = total
+        return self.layout.give(work)
+
+    cdef void estimate_sizes(self) noexcept nogil:
+        cdef size_t c, k
+        self.tails[0] = upper_of(&self.ends.at[1])
+        for c in range(1, self.classes):
+            k = self.first + c
+            self.tails[c] = scaled(self.tails[c - 1], (self.layout.n - k + 1) * self.unlikely,
+                                   k * self.likely)
+
+    cdef int walk(self, Workspace work, size_t c, size_t goal, Int* start,
+                  Int* size) except -1 nogil:
+        """Move the start and size of class c to those of class `goal`."""
+        cdef Scratch* t = scratch(work)
+        cdef size_t steps, k, n = self.layout.n
+        while c != goal:
+            k, steps = self.first + c, min(goal - c if c < goal else c - goal, <size_t>HOP)
+            if steps == HOP:
+                check_signals()
+            if c < goal:
+                sum_from(work.ranker.series, Ratio(n - k, self.unlikely, k + 1, self.likely, 0),
+                         steps, size, t)
+                gmp.add(start, start, &t.passed)
+                c += steps
+            else:
+                sum_from(work.ranker.series, Ratio(k, self.likely, n - k + 1, self.unlikely, 0),
+                         steps, size, t)
+                gmp.sub(start, start, &t.passed)
+                gmp.add(start, start, size)
+                gmp.sub(start, start, &t.last)
+                c -= steps
+            gmp.swap(size, &t.last)
+        return 0
+
+    cdef int fill(self, Workspace work, Checkpoints kept, size_t index, Int* start,
+                  Int* size) except -1 nogil:
+        """Make a checkpoint from the nearest one that is known, or from an end of the table."""
+        cdef size_t goal = index * self.stride, last = self.classes - 1, away = 1
+        cdef size_t c = 0 if goal <= last - goal else last, reach = min(goal, last - goal)
+        cdef const Int* known = self.ends.at + (2 if c else 0)
+        while away * self.stride < reach:
+            if kept.spans.at[2 * (index - away) + 1].size:
+                c, known = goal - away * self.stride, &kept.spans.at[2 * (index - away)]
+                break
+            if kept.spans.at[2 * (index + away) + 1].size:
+                c, known = goal + away * self.stride, &kept.spans.at[2 * (index + away)]
+                break
+            away += 1
+        gmp.set(start, &known[0])
+        gmp.set(size, &known[1])
+        self.walk(work, c, goal, start, size)
+        kept.keep(index, start, size)
+        return 0
+
+    cdef int span_of(self, Workspace work, size_t c, Int* start, Int* size) except -1 nogil:
+        cdef size_t count = (self.classes - 1) // self.stride + 1
+        cdef size_t index = min((c + self.stride // 2) // self.stride, count - 1)
+        if work.cache is None:
+            with gil:
+                work.cache = Checkpoints(count)
+        cdef const Int* known = &(<Checkpoints>work.cache).spans.at[2 * index]
+        cdef Int* latest = (<Checkpoints>work.cache).latest.at
+        cdef size_t source = index * self.stride, at = (<Checkpoints>work.cache).at
+        if latest[1].size and at <= c + 1 and c <= at + 1:
+            source, known = at, latest
+        if known[1].size:
+            gmp.set(start, &known[0])
+            gmp.set(size, &known[1])
+        else:
+            self.fill(work, <Checkpoints>work.cache, index, start, size)
+        self.walk(work, source, c, start, size)
+        if self.stride > 1:
+            gmp.set(&latest[0], start)
+            gmp.set(&latest[1], size)
+            (<Checkpoints>work.cache).at = c
+        return 0
+
+    cdef size_t guess(self, Workspace work, const Int* position) noexcept nogil:
+        """The class of a position, by its distance from the nearer end of the table."""
+        cdef Int* rest = &scratch(work).end
+        cdef size_t last = self.classes - 1
+        if position.size == 0:
+            return 0
+        cdef double head = log2_of(upper_of(position))
+        if head + 1 < self.log_head[last]:
+            return first_above(&self.log_head[0], last, head)
+        gmp.add(rest, &self.ends.at[2], &self.ends.at[3])
+        gmp.sub(rest, rest, position)
+        return last - first_above(&self.log_rest[0], last, log2_of(upper_of(rest)))
+
+    cdef Py_ssize_t class_at(self, Workspace work, const Int* position) except -1 nogil:
+        cdef Scratch* t = scratch(work)
+        cdef size_t c = self.guess(work, position)
+        while True:
+            self.span_of(work, c, &t.start, &t.size)
+            gmp.add(&t.end, &t.start, &t.size)
+            if less(position, &t.start):
+                c -= 1
+            elif less(position, &t.end):
+                return c
+            else:
+                c += 1
+
+    cdef void counts_of(self, size_t c, uint32_t* counts) noexcept nogil:
+        counts[0], counts[1] = self.layout.n - self.first - c, self.first + c
+
+    cdef Py_ssize_t find(self, const uint32_t* counts) noexcept nogil:
+        return counts[1] - self.first if self.first <= counts[1] < self.first + self.classes else -1
+
+
+cdef inline void sum_from(Series series, Ratio ratio, size_t steps, const Int* size,
+                          Scratch* t) noexcept nogil:
+    series.sum(ratio, steps)
+    series.advance(size, &t.passed, &t.last)
+
+
+cdef inline size_t first_above(const double* rising, size_t last, double x) noexcept nogil:
+    """The first index whose value is above x, or `last`."""
+    cdef size_t low = 0, count = last + 1, half
+    while count > 1:
+        half = count // 2
+        low += half if rising[low + half - 1] <= x else 0
+        count -= half
+    return low

@@ -1,0 +1,19 @@
+import numpy as np
+from gmpy2 import mpz
+from numpy.typing import NDArray
+
+from ..._arrays import Bytes, Floats
+from ..ranking.layout import Layout
+
+class Table:
+    layout: Layout
+    classes: int
+    total: mpz
+    log_sizes: Floats
+    log_weights: Floats
+    def counts(self, first: int, stop: int) -> NDArray[np.uint32]: ...
+    def span(self, c: int) -> tuple[mpz, mpz]: ...
+    def locate(self, position: mpz) -> int: ...
+    def weight(self, c: int) -> mpz: ...
+    def ties_with_next(self, c: int) -> bool: ...
+    def place(self, word: Bytes) -> tuple[int, mpz] | None: ...

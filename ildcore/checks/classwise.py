@@ -1,0 +1,64 @@
+"""Checks of the classwise code."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from ..codes.classwise import ClasswiseCode
+from ..measures import class_sample, moment
+from . import common, table
+from .common import String
+from .report import Finding, Trial, expect, full, sampled
+
+
+def _edges(code: ClasswiseCode) -> Finding:
+    grouping, draws = code.grouping, max(1, common.affordable(code) // 16)
+    classes = {
+        tuple(map(int, counts)) for counts, _ in class_sample.sample(grouping, code.K, draws)
+    }
+    classes.add((code.n, *[0] * (len(grouping.groups) - 1)))
+    for counts in classes:
+        size = common.class_size(grouping.groups, counts)
+        expect(size == grouping.size(counts), "a class has a wrong size")
+        for rank in {0, min(code.K, size - 1), size - 1}:
+            word = grouping.word(counts, rank)
+            if size < code.K:
+                expect(not code.contains(word), "a class of fewer than K strings has a codeword")
+            else:
+                expect(code.decode(word) == rank % code.K, "a word decodes to a wrong message")
+    return sampled(f"{len(classes):,} classes, at both ends")
+
+
+def _below_moment_bound(code: ClasswiseCode) -> Finding:
+    bound, divergence = moment.divergence(code.target, code.n, code.K), code.divergence()
+    expect(divergence.lo <= bound.hi, f"D is in {divergence}, above the bound {bound}")
+    return full(f"{divergence.hi:.6Ug} <= {bound.hi:.6Ug}")
+
+
+def _evenly_dealt(code: ClasswiseCode, strings: list[String]) -> None:
+    classes = defaultdict(list)
+    for string in strings:
+        classes[tuple(sorted(code.target.weights[a] for a in string.word.tolist()))].append(string)
+    sent = []
+    for members in classes.values():
+        owned, q = Counter(string.message for string in members), members[0].probability
+        if len(members) < code.K:
+            expect(set(owned) == {None}, "a class of fewer than K strings has a codeword")
+            continue
+        expect(
+            owned == Counter(i % code.K for i in range(len(members))), "a class is dealt unevenly"
+        )
+        sent += [(q * len(members) / owned[string.message], q) for string in members]
+    total = sum((p for p, _ in sent), mpq(0))
+    common.expect_divergence(code, ((p / total, q) for p, q in sent))
+
+
+def trials(code: ClasswiseCode) -> Iterator[Trial]:
+    if code.table:
+        yield from table.trials(code.table)
+        yield "D <= moment bound", lambda: _below_moment_bound(code)
+    yield "limit <= D", lambda: common.above_cheap_limit(code)
+    yield "class edges", lambda: _edges(code)
+    yield from common.trials(code)
+    yield from common.if_small(code, "even deal", lambda strings: _evenly_dealt(code, strings))

@@ -1,0 +1,136 @@
+"""Checks that hold for every code."""
+
+import copy
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpq, mpz
+
+from .. import bounds
+from .._arrays import Letters
+from .._kernels.arithmetic.reals import real
+from .._values import show
+from ..classes.strings import all_strings, are_few
+from ..classes.table import Plan
+from ..codes.base import Code
+from ..errors import LimitError
+from ..limits import MAX_LISTED_CLASSES
+from ..measures.interval import in_bits
+from .report import Finding, Trial, covered, expect, full, sample
+
+SMALL = 1 << 20  # letters in all strings together
+
+
+class String(NamedTuple):
+    word: Letters
+    probability: mpq  # under Q^n
+    message: int | None
+
+
+def affordable(code: Code) -> int:
+    """How many words a sampled check may code."""
+    return max(2, min(4096, 1_000_000 // code.n))
+
+
+def class_size(groups: Iterable[Sequence[int]], counts: Iterable[int]) -> mpz:
+    size, length = mpz(1), 0
+    for group, count in zip(groups, counts):
+        length += count
+        size *= gmpy2.comb(length, count) * mpz(len(group)) ** count
+    return size
+
+
+def every_string(code: Code) -> list[String]:
+    """Of possible letters, each with what it decodes to."""
+    words, weights, scale = (
+        all_strings(code.target, code.n),
+        code.target.weights,
+        code.target.total**code.n,
+    )
+    return [
+        String(
+            word,
+            mpq(math.prod(weights[letter] for letter in word.tolist()), scale),
+            code.decode(word) if valid else None,
+        )
+        for word, valid in zip(words, code.contains(words))
+    ]
+
+
+def expect_divergence(code: Code, sent: Iterable[tuple[mpq, mpq]]) -> None:
+    """Hold `divergence()` against its definition, from (P, Q^n) for each word."""
+    nats, total = real(0, 256), mpq(0)
+    for p, q in sent:
+        if p:
+            odds, total = p / q, total + p
+            nats += (
+                (real(odds.numerator, 256) / odds.denominator).log() * p.numerator / p.denominator
+            )
+    expect(total == 1, f"the words' probabilities sum to {show(total)}")
+    direct, claimed = in_bits(nats), code.divergence()
+    holds = direct.lo <= claimed.hi and claimed.lo <= direct.hi
+    expect(holds, f"divergence() gives {claimed}, and the definition {direct}")
+
+
+def round_trip(code: Code, message: int) -> Letters:
+    word = code.encode(message, rng=message)
+    expect(code.decode(word) == message, f"message {show(message)} comes back as another")
+    return word
+
+
+def _description(code: Code) -> Finding:
+    # A code is copied, as it is pickled, through its description.
+    expect(copy.copy(code) == code, "the JSON gives another code")
+    return full("the JSON gives an equal code")
+
+
+def _round_trips(code: Code, count: int) -> Finding:
+    messages = sample(code.K, count)
+    words = [round_trip(code, message) for message in messages]
+    if code.bits and 1 << code.bits == code.K:
+        digits = "".join(f"{message:0{code.bits}b}" for message in messages)
+        bits = np.frombuffer(digits.encode(), np.uint8) & 1
+        same = np.array_equal(code.decode_bits(np.concatenate(words)), bits)
+        expect(same, "a batch decodes to other messages than its single words")
+        same = np.array_equal(code.decode_bits(code.encode_bits(bits, rng=0)), bits)
+        expect(same, "a batch comes back as other bits")
+    return covered(len(messages), code.K, "messages")
+
+
+def above_limit(code: Code) -> Finding:
+    limit, divergence = bounds.limit(code.target, code.n, code.K), code.divergence()
+    expect(limit.lo <= divergence.hi, f"D is in {divergence}, below the limit {limit}")
+    return full(
+        f"{limit:.6g} <= {divergence.hi:.6Ug}" if limit.lo else f"0 <= {divergence.hi:.6Ug}"
+    )
+
+
+def above_cheap_limit(code: Code) -> Finding:
+    """For the codes that do not have the table of the limit already."""
+    plan = Plan(code.target, code.n)
+    if plan.classes > MAX_LISTED_CLASSES and not plan.is_pair:
+        raise LimitError(f"the limit needs a table of {show(plan.classes)} classes")
+    return above_limit(code)
+
+
+def trials(code: Code, count: int | None = None) -> Iterator[Trial]:
+    yield "round trips", lambda: _round_trips(code, count or affordable(code))
+    yield "description", lambda: _description(code)
+
+
+def trials_of_any_code(code: Code) -> Iterator[Trial]:
+    """For a kind that registers no checks of its own."""
+    yield "limit <= D", lambda: above_cheap_limit(code)
+    yield from trials(code)
+
+
+def if_small(code: Code, name: str, check: Callable[[list[String]], None]) -> Iterator[Trial]:
+    def trial() -> Finding:
+        check(strings := every_string(code))
+        return full(f"all {len(strings):,} strings, and D by its definition")
+
+    if are_few(code.target, code.n, SMALL // (1 + code.n * code.target.total.bit_length() // 256)):
+        yield name, trial

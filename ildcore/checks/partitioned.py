@@ -1,0 +1,112 @@
+"""Checks of LLF and MLF."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from gmpy2 import mpq
+
+from .. import bounds
+from .._values import show
+from ..classes.partition import partition
+from ..codes.llf import LLFCode
+from ..codes.partitioned import PartitionedCode
+from . import common, table
+from .common import String
+from .report import Finding, Trial, covered, expect, full, sample
+
+
+def _affordable(code: PartitionedCode) -> int:
+    """With `random_bits` the slots are shared out anew for each message, a class at a time."""
+    if code.random_bits is None:
+        return common.affordable(code)
+    cost = code.table.classes * (1 + code.random_bits // 256) ** 2
+    return max(2, min(common.affordable(code), 20_000 // cost))
+
+
+def _sum(code: PartitionedCode) -> Finding:
+    runs = code.runs
+    ends = [run.first + run.messages for run in runs]
+    expect([*(run.first for run in runs), code.K] == [0, *ends], "the runs do not cover 0 .. K - 1")
+    total = sum(run.messages * run.load for run in runs)
+    expect(total == code.table.mass, "the message probabilities do not sum to Q^n(S)")
+    return full(f"{len(runs):,} runs of messages sum to Q^n(S)")
+
+
+def _spread(code: PartitionedCode) -> Finding:
+    loads = [run.load for run in code.runs]
+    expect(max(loads) - min(loads) <= code.table.weight(0), "two messages differ by more")
+    return full("no two messages differ by more than the most likely string")
+
+
+def _bounds(code: PartitionedCode) -> Finding:
+    _, from_below = common.above_limit(code)
+    upper, divergence = bounds.upper(code.target, code.n, code.K), code.divergence()
+    expect(divergence.lo <= upper.hi, f"D is in {divergence}, above the upper bound {upper}")
+    return full(f"{from_below} <= {upper:.6g}")
+
+
+def _edges(code: PartitionedCode) -> Finding:
+    classes = table.chosen_classes(code.table, max(2, _affordable(code) // 2))
+    for c in classes:
+        start, size = code.table.span(c)
+        for rank in (0, size - 1):
+            message = code.decode(code.table.word(c, rank))
+            if isinstance(code, LLFCode):
+                less_likely = code.table.total - start - size + rank
+                expect(message == less_likely % code.K, f"an edge of class {c} decodes wrongly")
+            common.round_trip(code, message)
+    return covered(len(classes), code.table.classes, "classes, at both ends")
+
+
+def _slots(code: PartitionedCode, M: int) -> Finding:
+    pairs = sample(code.K * M, _affordable(code))
+    hits: dict[tuple[int, ...], int] = {}
+    for message, z in (divmod(pair, M) for pair in pairs):
+        word = code.encode(message, z=z)
+        expect(code.decode(word) == message, f"z = {show(z)} gives a word of another message")
+        hits[tuple(word)] = hits.get(tuple(word), 0) + 1
+    for letters, count in hits.items():
+        slots = code.probability(letters) * code.K * M
+        holds = count == slots if len(pairs) == code.K * M else count <= slots
+        expect(holds, "probability() does not count the values of z that give a word")
+    return covered(len(pairs), code.K * M, "pairs of message and z")
+
+
+def _against_partition(code: PartitionedCode, strings: list[String]) -> None:
+    def is_typical(letters: list[int]) -> bool:
+        means = enumerate(code.n * mpq(q) for q in code.target.probabilities)
+        return code.typical is None or all(
+            abs(letters.count(a) - mean) <= code.typical * mean for a, mean in means
+        )
+
+    loads, kept = [mpq(0)] * code.K, []
+    for word, probability, message in strings:
+        expect(is_typical(word.tolist()) == (message is not None), f"{word} is on the wrong side")
+        if message is not None:
+            loads[message] += probability
+            kept.append(probability)
+    method: Literal["llf", "mlf"] = "llf" if isinstance(code, LLFCode) else "mlf"
+    naive = [sum(kept[i] for i in members) for members in partition(kept, code.K, method)]
+    expect(loads == naive, "the sets differ from those of partition()")
+    claimed = [probability for _, count, probability in code.message_runs() for _ in range(count)]
+    expect(loads == claimed, "the sets differ from message_runs()")
+    if code.random_bits is None:
+        sent = ((q / loads[w] / code.K, q) for _, q, w in strings if w is not None)
+    else:
+        sent = ((code.probability(word), q) for word, q, _ in strings)
+    common.expect_divergence(code, sent)
+
+
+def trials(code: PartitionedCode) -> Iterator[Trial]:
+    yield from table.trials(code.table)
+    yield "sum", lambda: _sum(code)
+    yield "spread", lambda: _spread(code)
+    if code.typical is None and code.random_bits is None:
+        yield "limit <= D <= upper", lambda: _bounds(code)
+    else:
+        yield "limit <= D", lambda: common.above_cheap_limit(code)
+    yield "class edges", lambda: _edges(code)
+    if (random_bits := code.random_bits) is not None:
+        yield "slots", lambda: _slots(code, 1 << random_bits)
+    yield from common.trials(code, _affordable(code))
+    yield from common.if_small(code, "partition", lambda strings: _against_partition(code, strings))

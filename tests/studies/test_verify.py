@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from helpers import BINARY, FOUR
+
+from ildcore import CCDM, ClasswiseCode, LLFCode, MLFCode, OptimalDM, ProductDM, ShellDM, verify
+from ildcore.classes.table import ClassTable, Plan
+
+SMALL = [
+    lambda: LLFCode([4, 2, 1], 5, K=7),
+    lambda: LLFCode([3, 0, 1, 1], 5, K=5, typical=1, random_bits=3),
+    lambda: MLFCode([4, 2, 1], 5, K=7),
+    lambda: ClasswiseCode([3, 1, 1], 5, K=7),
+    lambda: CCDM([3, 1, 1], 5, K=33, merge_equal=True),
+    lambda: OptimalDM([4, 2, 1], 5, K=30),
+    lambda: ShellDM([5, 0, 2], 5, K=30),
+    lambda: ProductDM([CCDM([1, 1], 4), ShellDM([0, 1], 4, K=3)]),
+]
+
+
+def failed(code):
+    report = verify(code)
+    assert not report.ok and "FAILED" in str(report)
+    return report.checks[-1].name
+
+
+def with_own_table(kind, *arguments, **size):
+    """Tables are shared, so the one to be spoiled is built apart."""
+    code = kind(*arguments, **size)
+    vars(code)["table"] = ClassTable(Plan(code.target, code.n))
+    return code
+
+
+def test_every_code_passes(code):
+    report = verify(code)
+    assert report.ok and "sampled" in str(report) and "full" in str(report)
+
+
+@pytest.mark.parametrize("build", SMALL)
+def test_small_codes_are_checked_in_full(build):
+    report = verify(build())
+    assert report.ok and report.checks[-1].scope == "full" and "strings" in report.checks[-1].detail
+
+
+def test_what_is_too_large_is_named():
+    scopes = {
+        check.name: check.scope for check in verify(LLFCode(BINARY, 30_000, bits=14_000)).checks
+    }
+    assert scopes["sum"] == "not run" and scopes["class edges"] == "sampled"
+
+
+@pytest.mark.parametrize("kind", [LLFCode, MLFCode, OptimalDM, ClasswiseCode])
+def test_a_corrupt_table_is_caught(kind):
+    code = with_own_table(kind, FOUR, 12, bits=10)
+    rows = code.table.rows
+    rows[[100, 200]] = rows[[200, 100]]
+    assert failed(code) == "sizes and order"
+    rows[100] = rows[101]
+    assert failed(code) == "classes"
+
+
+def test_a_corrupt_run_is_caught():
+    code = LLFCode(BINARY, 300, bits=100)
+    code.runs[5] = code.runs[5]._replace(load=code.runs[5].load + 1)
+    assert failed(code) == "sum"
+
+
+def test_a_corrupt_shell_is_caught():
+    code = ShellDM([1, 9, 25, 49], 64, bits=100)
+    code.shells.starts[20] += 1
+    assert failed(code) == "shell sizes"
+
+
+@pytest.mark.parametrize("build", SMALL)
+def test_a_wrong_divergence_is_caught(build):
+    code = build()
+    vars(code)["_known_divergence"] = CCDM([1, 1], 2, K=1).divergence()
+    assert failed(code)
+
+
+def test_a_wrong_coder_is_caught():
+    code = LLFCode(BINARY, 300, K=3**60)
+    vars(code)["block_coder"] = LLFCode(BINARY, 300, K=3**60 - 1).block_coder
+    assert failed(code) == "class edges"
+    with pytest.raises(TypeError):
+        verify(np.zeros(3))
