@@ -6,6 +6,7 @@ b'any bytes'
 """
 
 from . import _compat, bounds, limits
+from .alphabet import Alphabet
 from .checks.report import Check, Report
 from .classes.partition import partition
 from .classes.typeclass import TypeClass
@@ -31,6 +32,7 @@ __version__ = "1.0.0"
 
 __all__ = [
     "CCDM",
+    "Alphabet",
     "Check",
     "ClasswiseCode",
     "Code",
@@ -66,6 +68,7 @@ __all__ = [
 
 # A pickle names the module of what it holds. Files may move, so it is to name this one.
 for _pickled in (
+    Alphabet,
     Check,
     CorruptStreamError,
     ILDError,

@@ -1,12 +1,16 @@
 """How a code shows itself to a person."""
 
+import html
 from typing import Any
 
-from .._values import show
+from .._values import log2, show
+from ..measures.interval import Interval, decimal
 from ..target import Target
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, list):  # of descriptions
+        return ", ".join(entry["code"] for entry in value)
     if isinstance(value, tuple):
         return f"[{', '.join([*map(show, value[:32]), *['...'] * (len(value) > 32)])}]"
     return repr(value) if isinstance(value, Target | bool) else show(value)
@@ -20,3 +24,23 @@ def as_call(name: str, fields: dict[str, Any]) -> str:
         if value is not None
     )
     return f"{name}({', '.join(arguments)})"
+
+
+def as_table(
+    name: str, target: Target, n: int, K: int, fields: dict[str, Any], divergence: Interval | None
+) -> str:
+    """The code's figures and options, as HTML."""
+    shares = [f"{weight / target.total:.4g}" for weight in target.weights[:8]]
+    rows = {
+        "target": f"{len(target):,} letters: {', '.join(shares + ['...'] * (len(target) > 8))}",
+        "n": str(n),
+        "bits": str(K.bit_length() - 1),
+        **{key: _shown(v) for key, v in fields.items() if v is not None and key != "weights"},
+        "rate": f"{log2(K) / n:.6f} bits a letter",
+        "entropy": f"{target.entropy:.6f} bits a letter",
+        "divergence": "call divergence()"
+        if divergence is None
+        else f"at most {decimal(divergence.hi, 'U', 4)} bits a block",
+    }
+    cells = (f"<tr><th>{key}</th><td>{html.escape(text)}</td></tr>" for key, text in rows.items())
+    return f"<table><caption>{html.escape(name)}</caption>{''.join(cells)}</table>"

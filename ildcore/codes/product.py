@@ -165,7 +165,7 @@ class ProductDM(Matcher):
         if all(len(pmf) == 1 for pmf in pmfs):
             return np.asarray(functools.reduce(np.kron, (pmf[0] for pmf in pmfs)))
         at = ([pmf[i % len(pmf)] for pmf in pmfs] for i in range(self.n))
-        return np.asarray(sum(functools.reduce(np.kron, factors) for factors in at)) / self.n
+        return np.asarray(sum(functools.reduce(np.kron, factors) for factors in at) / self.n)
 
     def _fields(self) -> dict[str, Any]:
         return {"matchers": [description.read(matcher.to_json()) for matcher in self.matchers]}

@@ -4,6 +4,7 @@ import copy
 import math
 import pickle
 import random
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -178,3 +179,18 @@ def test_long_blocks_with_few_bits(build, bits):
     rows = np.array([[0] * bits, [1] * bits, random_bits(code, 1)[0]])
     words = code.encode_bits(rows)
     assert words.max() < len(code.target) and (code.decode_bits(words) == rows).all()
+
+
+def test_rate_loss(code):
+    shares = code.letter_pmf()[code.letter_pmf() > 0]
+    assert code.rate_loss() == pytest.approx(-(shares * np.log2(shares)).sum() - code.bits / code.n)
+    assert code.rate_loss() > 0
+
+
+def test_a_notebook_shows_a_table(code):
+    def cells():
+        table = ElementTree.fromstring(code._repr_html_())
+        return {name.text: value.text for name, value in table.iter("tr")}
+
+    assert (cells()["n"], cells()["bits"]) == (str(code.n), str(code.bits))
+    assert code.divergence().hi <= float(cells()["divergence"].split()[2])
