@@ -2,20 +2,22 @@
 
 import contextlib
 import math
+import operator
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
+from .._decimals import format_number
 from .._kernels.arithmetic.memory import require
 from .._kernels.arithmetic.reals import Real, TooWide, real
 from .._values import is_integer, rational
-from ..errors import LimitError
+from ..errors import ILDError, LimitError
 
 __all__ = ["Interval"]
 
@@ -25,35 +27,84 @@ PRECISION = 128
 _TIGHT = 10**13
 _MOST_WORK = 1 << 31
 
+Number: TypeAlias = "float | np.integer[Any] | np.floating[Any] | Fraction | Decimal | str"
+"""Or a number of gmpy2, which has no types to name. A string is a decimal or a ratio."""
+
 
 @dataclass(frozen=True, repr=False)
 class Interval:
-    """A number that is proven to lie from `lo` to `hi`. `float()` gives the middle."""
+    """A number that is proven to lie from `lo` to `hi`.
+
+    `float()` and `format()` give the middle. `format()` takes every format of a float, at any
+    exponent, and only the type "n" follows the locale. `in` tests a number or a whole interval.
+    `<`, `<=`, `>` and `>=` are true only if they hold for all of the interval, so `d <= x` and
+    `d > x` are both false for an x between the ends. A number is taken at its exact value; one too
+    small for a float can be a `Decimal` or a string.
+
+    Parameters
+    ----------
+    lo, hi : gmpy2.mpfr
+        The ends, which belong to the interval. They may be infinite.
+
+    Raises
+    ------
+    TypeError
+        From a comparison with anything but a number or an interval.
+
+    Notes
+    -----
+    Intervals are beyond the paper.
+
+    Examples
+    --------
+    >>> divergence = LLFCode([0.89, 0.11], 10_000, bits=250).divergence()
+    >>> f"{divergence:.3}"
+    '1.45e-908'
+    >>> divergence <= 1e-6, divergence > "1e-1000", 0 in divergence
+    (True, True, False)
+    """
 
     lo: mpfr
     hi: mpfr
 
-    def __float__(self) -> float:
+    def _middle(self) -> mpfr:
         with gmpy2.context(precision=PRECISION):
-            return float((self.lo + self.hi) / 2)
+            return mpfr((self.lo + self.hi) / 2)
 
-    def __contains__(self, value: Any) -> bool:
-        """Whether a number, taken at its exact value, or a whole interval lies inside."""
-        if isinstance(value, Interval):
-            return value.lo in self and value.hi in self
-        if isinstance(value, str):
-            value = rational(value.removeprefix("-"), "value") * (-1 if value[:1] == "-" else 1)
-        elif is_integer(value):
-            value = int(value)
-        elif isinstance(value, np.floating | Decimal | Fraction):
-            finite = isinstance(value, Fraction) or (value == value and abs(value) != math.inf)
-            value = mpq(*value.as_integer_ratio()) if finite else float(value)
+    def __float__(self) -> float:
         with gmpy2.context():
-            return bool(self.lo <= value <= self.hi)
+            return float(self._middle())
+
+    def __contains__(self, value: "Interval | Number") -> bool:
+        lo, hi = _ends(value)
+        with gmpy2.context():
+            return bool(self.lo <= lo and hi <= self.hi)
+
+    def _holds_throughout(self, relation: Callable[[Any, Any], bool], other: Any) -> Any:
+        """An order that holds between all the ends holds between all the numbers inside them."""
+        try:
+            theirs = _ends(other)
+        except LimitError:
+            raise
+        except (TypeError, ILDError):
+            return NotImplemented
+        with gmpy2.context():
+            return all(relation(ours, end) for ours in (self.lo, self.hi) for end in theirs)
+
+    def __lt__(self, other: "Interval | Number") -> bool:
+        return cast(bool, self._holds_throughout(operator.lt, other))
+
+    def __le__(self, other: "Interval | Number") -> bool:
+        return cast(bool, self._holds_throughout(operator.le, other))
+
+    def __gt__(self, other: "Interval | Number") -> bool:
+        return cast(bool, self._holds_throughout(operator.gt, other))
+
+    def __ge__(self, other: "Interval | Number") -> bool:
+        return cast(bool, self._holds_throughout(operator.ge, other))
 
     def __format__(self, spec: str) -> str:
-        with gmpy2.context(precision=PRECISION):
-            return format((self.lo + self.hi) / 2, spec) if spec else repr(self)
+        return format_number(self._middle(), spec) if spec else repr(self)
 
     def __repr__(self) -> str:
         return f"Interval({decimal(self.lo, 'D')}, {decimal(self.hi, 'U')})"
@@ -66,10 +117,29 @@ class Interval:
             vars(self).update(zip(("lo", "hi"), map(gmpy2.from_binary, ends)))
 
 
+def _ends(value: Any) -> tuple[Any, Any]:
+    """The ends of an interval, or a number twice, in a type that gmpy2 compares exactly."""
+    if isinstance(value, Interval):
+        return value.lo, value.hi
+    if isinstance(value, str):
+        value = rational(value.removeprefix("-"), "value") * (-1 if value[:1] == "-" else 1)
+    elif is_integer(value):
+        value = int(value)
+    elif isinstance(value, np.floating | Decimal | Fraction):
+        finite = isinstance(value, Fraction) or (value == value and abs(value) != math.inf)
+        value = mpq(*value.as_integer_ratio()) if finite else float(value)
+    elif isinstance(value, np.ndarray) and not value.ndim:
+        return _ends(value[()])
+    elif not isinstance(value, int | float | np.bool_ | mpfr | mpq):
+        raise TypeError(f"give a number or an Interval, not {type(value).__name__}")
+    return value, value
+
+
 def decimal(end: mpfr, direction: str, digits: int = 16) -> str:
-    """An end as text, rounded down ("D") or up ("U")."""
+    """An end as text with a decimal point, rounded down ("D") or up ("U")."""
     with gmpy2.context():
-        return format(end, f".{digits - 1}{direction}e") if end else "0"
+        exact = mpfr(end, 1)  # a precision of 1 keeps that of the argument
+    return format_number(exact, f".{digits - 1}{direction}e") if end else "0"
 
 
 with gmpy2.context():
@@ -78,6 +148,7 @@ with gmpy2.context():
 
 
 def interval(value: Real) -> Interval:
+    """The same ends, rounded outwards to `PRECISION` bits."""
     ends = []
     for (mantissa, exponent), direction in zip(value.ends(), (gmpy2.RoundDown, gmpy2.RoundUp)):
         with gmpy2.context(precision=PRECISION, round=direction):
@@ -87,18 +158,19 @@ def interval(value: Real) -> Interval:
 
 
 def as_real(value: Interval) -> Real:
+    """A finite interval, in the type that has arithmetic."""
     with gmpy2.context():
         lo, hi = (end.as_mantissa_exp() if end else (0, 0) for end in (value.lo, value.hi))
     return real(lo[0], PRECISION, int(lo[1])).hull(real(hi[0], PRECISION, int(hi[1])))
 
 
 def in_bits(nats: Real) -> Interval:
-    """A divergence, which is never negative."""
+    """A divergence in bits, from one in nats. It is never negative."""
     return interval((nats / real(2, 2 * PRECISION).log()).at_least(0))
 
 
 class Effort(NamedTuple):
-    """Terms 2^depth times smaller than the result are bounded, not summed."""
+    """How hard a measure tries: terms 2^depth times smaller than the result are only bounded."""
 
     depth: int = 48
 
@@ -123,11 +195,12 @@ ROUGH = Effort(6)  # still proven, but only to a digit or two
 
 
 def is_tight(value: Real) -> bool:
+    """Whether the ends agree to 13 digits."""
     return not (value.upper() - value.lower()).upper() * _TIGHT > value.lower()
 
 
 def efforts(terms: int) -> Iterator[Effort]:
-    """Doubling, until `terms` numbers of the next precision would be too much work."""
+    """Efforts that double, until a sum of `terms` numbers at the next would be too much work."""
     effort = Effort()
     while effort == Effort() or effort.depth * max(terms, 64) <= _MOST_WORK:
         yield effort
@@ -139,7 +212,10 @@ def too_hard() -> LimitError:
 
 
 def refine(nats: Callable[[Effort], Real | None], terms: int = 1) -> Interval:
-    """A divergence that is tight, or else as narrow as can be afforded. None is infinity."""
+    """Call `nats` with more and more effort, until its interval is tight or the work too much.
+
+    `nats` gives a divergence in nats, or None for an infinite one. The result is in bits.
+    """
     best = None
     for effort in efforts(terms):
         with contextlib.suppress(TooWide):
@@ -166,5 +242,6 @@ def excess(x: Real, y: Real) -> Real:
 
 
 def excess_of_ratio(over: int, under: int, precision: int) -> Real:
+    """`excess` at x = over / under."""
     divisor = real(under, precision)
     return excess(over / divisor, (over - under) / divisor)
