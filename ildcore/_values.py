@@ -58,6 +58,11 @@ def block_length(value: Any) -> int:
 
 def one_for_each_letter(values: Any, name: str) -> list[Any]:
     """The entries of a flat sequence that is as long as an alphabet."""
+    if len(shape := getattr(values, "shape", ())) > 1:  # a DataFrame would give its column labels
+        raise ILDError(
+            f"{name} must be flat, with one number for each letter, and this "
+            f"{type(values).__name__} has the shape {tuple(shape)}; pass one column of it"
+        )
     try:
         if isinstance(values, str | bytes | Mapping | Set):
             raise TypeError
@@ -81,15 +86,51 @@ def integers(values: Any, name: str, least: int | None = 0) -> tuple[int, ...]:
     for i, value in enumerate(one_for_each_letter(values, name)):
         if isinstance(value, float | np.floating | np.bool_ | bool):
             if not float(value).is_integer():
-                raise ILDError(f"{name}[{i}] is {value}; it must be a whole number")
+                raise ILDError(f"{name}[{i}] is {value!s}; {_how_to_make_whole(value, name)}")
             value = int(value)
         lowest = -(1 << MAX_WEIGHT_BITS) if least is None else least
         result.append(integer(value, f"{name}[{i}]", lowest))
     return tuple(result)
 
 
+def _how_to_make_whole(value: Any, name: str) -> str:
+    advice = "it must be a whole number"
+    if not math.isfinite(value):
+        return advice
+    nearest = round(float(value))
+    if abs(float(value) - nearest) <= 64 * epsilon_of(value) * max(abs(nearest), 1):
+        return f"{advice}, and misses {nearest} by a rounding error: pass numpy.rint({name})"
+    return f"{advice}: multiply them all by one factor, and round them with numpy.rint"
+
+
+def epsilon_of(value: Any) -> float:
+    """The distance from 1 to the next float in the type of a number or array; 0 if it is exact."""
+    dtype = getattr(value, "dtype", None)  # pandas has dtypes of its own, with these attributes
+    if dtype is not None and getattr(dtype, "kind", "") == "f":
+        return {2: 2.0**-10, 4: 2.0**-23}.get(getattr(dtype, "itemsize", 8), 2.0**-52)
+    return 2.0**-52 if isinstance(value, float) else 0.0
+
+
+def sum_tolerance(epsilon: float, count: int) -> mpq:
+    """How far the sum of `count` probabilities may be from 1, in floats of this epsilon.
+
+    Each addition in a running sum errs by up to epsilon / 2, and so do the division by that sum and
+    the change to a decimal. The result is at least 1e-6 and at most 1e-2.
+    """
+    bound = mpq(*epsilon.as_integer_ratio()) * (count + 2) / 2
+    return min(max(bound, mpq(1, 10**6)), mpq(1, 100))
+
+
 def rational(value: Any, name: str) -> mpq:
     """A number that is not negative, exactly. A float means its shortest decimal."""
+    result = signed_rational(value, name)
+    if result < 0:
+        raise ILDError(f"{name} is {show(value)}; it must not be negative")
+    return result
+
+
+def signed_rational(value: Any, name: str) -> mpq:
+    """Any finite number, exactly. A float means its shortest decimal."""
     if is_integer(value):
         result = mpq(int(value))
     elif isinstance(value, Fraction | mpq):
@@ -102,8 +143,6 @@ def rational(value: Any, name: str) -> mpq:
         result = _parse(str(value).strip(), name)
     else:
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-    if result < 0:
-        raise ILDError(f"{name} is {show(value)}; it must not be negative")
     return result
 
 

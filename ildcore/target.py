@@ -1,30 +1,84 @@
 """The target distribution, held exactly."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, SupportsFloat, TypeAlias, overload
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpq, mpz
 
+from ._boltzmann import weights_by_entropy, weights_by_mean
 from ._frozen import Frozen, lazy
-from ._values import is_integer, log2, one_for_each_letter, ratio, rational, show
+from ._values import (
+    epsilon_of,
+    log2,
+    one_for_each_letter,
+    ratio,
+    rational,
+    show,
+    signed_rational,
+    sum_tolerance,
+)
 from .errors import ILDError, LimitError
 from .limits import MAX_TARGET_BITS, MAX_WEIGHT_BITS
 
 __all__ = ["Target"]
 
-Pmf: TypeAlias = "Target | Iterable[Any]"
+Number: TypeAlias = "float | Fraction | Decimal | str | SupportsFloat"
+"""An integer or float of Python, NumPy or gmpy2, a `Fraction`, a `Decimal`, or text like "1/3"."""
+Numbers: TypeAlias = "Mapping[Any, Number] | Iterable[Number]"
+Pmf: TypeAlias = "Target | Numbers"
 
 
 class Target(Frozen):
-    """A distribution on the letters 0 .. m - 1, from integer counts or from probabilities.
+    """A distribution on the letters 0 .. m - 1, held exactly.
 
+    This is the paper's target Q (Section III). Whatever takes a `pmf` takes a `Target`, or
+    anything that this constructor takes. Targets are immutable, and equal if their probabilities
+    are.
+
+    Parameters
+    ----------
+    pmf : sequence, mapping or Target
+        A count or a probability for each letter; zeros are allowed. A mapping, such as a
+        `Counter`, gives its values in its own order. Entries that are all whole are counts,
+        whatever their type. Any others are probabilities, in which a float stands for its
+        shortest decimal. They must sum to 1 within 1e-6, or within the rounding error of a sum of
+        that many float32 or float16 values if that is their type, and are then scaled exactly.
+    normalize : bool, default False
+        Take any weights that are not negative, whatever their sum.
+
+    Attributes
+    ----------
+    weights : tuple of int
+        Coprime integers in proportion to the probabilities.
+    total : int
+        The sum of the weights.
+
+    Raises
+    ------
+    ILDError
+        If an entry is negative or not finite, all are zero, probabilities do not sum to 1, or
+        `pmf` is empty or not flat, as a DataFrame is not.
+    LimitError
+        If there are too many letters, or the weights need too many bits.
+    TypeError
+        If `pmf` is not a sequence or mapping of numbers.
+
+    Examples
+    --------
     >>> Target([0.89, 0.11]).weights
     (89, 11)
     >>> Target(["1/3", "2/3"]) == Target([5, 10])
     True
+    >>> from collections import Counter
+    >>> Target(Counter("banana"))
+    Target([1, 3, 2])
+    >>> Target([1.5, 0.9, 0.6], normalize=True)
+    Target([5, 3, 2])
     """
 
     weights: tuple[int, ...]
@@ -32,22 +86,108 @@ class Target(Frozen):
     total: int
     """The sum of the weights."""
 
-    def __init__(self, pmf: Pmf) -> None:
-        weights = pmf.weights if isinstance(pmf, Target) else _weights(pmf)
+    def __init__(self, pmf: Pmf, *, normalize: bool = False) -> None:
+        if not isinstance(normalize, bool | np.bool_):
+            raise TypeError(f"normalize must be True or False, not {type(normalize).__name__}")
+        weights = pmf.weights if isinstance(pmf, Target) else _weights(pmf, normalize)
         self._set(weights=weights, total=sum(weights))
+
+    @overload
+    @classmethod
+    def boltzmann(
+        cls, energies: Numbers, *, entropy: Number, mean_energy: None = None
+    ) -> "Target": ...
+
+    @overload
+    @classmethod
+    def boltzmann(
+        cls, energies: Numbers, *, entropy: None = None, mean_energy: Number
+    ) -> "Target": ...
+
+    @classmethod
+    def boltzmann(
+        cls,
+        energies: Numbers,
+        *,
+        entropy: "Number | None" = None,
+        mean_energy: "Number | None" = None,
+    ) -> "Target":
+        """The law in proportion to exp(-beta energy) that has a given entropy or mean energy.
+
+        No other law with its mean energy has more entropy, which makes it the usual target for
+        shaping. This is beyond the paper. The request is met to 1e-9, and the weights are the same
+        on every machine. Only the ends of the possible range give a letter the weight 0: elsewhere
+        a letter too rare for the weights' length, 256 bits or more, has the weight 1.
+
+        Parameters
+        ----------
+        energies : sequence or mapping
+            Any finite number for each letter, such as the square of an amplitude.
+        entropy : number, optional
+            In bits a letter: from log2 of the number of letters that share the least energy, to
+            log2 of the number of letters. beta is then not negative.
+        mean_energy : number, optional
+            From the least energy to the greatest. Above the plain mean of the energies, beta is
+            negative.
+
+        Returns
+        -------
+        Target
+
+        Raises
+        ------
+        ILDError
+            Unless exactly one of `entropy` and `mean_energy` is given, or if no such law exists.
+            The message names the possible range.
+        LimitError
+            If the energies lie so far apart that the weights would need too many bits.
+
+        Examples
+        --------
+        >>> target = Target.boltzmann([1, 9, 25, 49], entropy=1.5)
+        >>> [round(float(p), 4) for p in target.probabilities]
+        [0.5376, 0.322, 0.1156, 0.0248]
+        >>> Target.boltzmann([1, 9, 25, 49], mean_energy=21)
+        Target([1, 1, 1, 1])
+        """
+        if (entropy is None) == (mean_energy is None):
+            raise ILDError("give exactly one of entropy= and mean_energy=")
+        exact = list(map(signed_rational, *_entries(energies, "energies")))
+        if entropy is not None:
+            return cls(weights_by_entropy(exact, signed_rational(entropy, "entropy")))
+        return cls(weights_by_mean(exact, signed_rational(mean_energy, "mean_energy")))
 
     @lazy
     def probabilities(self) -> tuple[Fraction, ...]:
+        """The probability of each letter, exactly.
+
+        Examples
+        --------
+        >>> Target([3, 1]).probabilities
+        (Fraction(3, 4), Fraction(1, 4))
+        """
         return tuple(Fraction(weight, self.total) for weight in self.weights)
 
     @lazy
     def entropy(self) -> float:
-        """In bits a letter."""
+        """The entropy H(Q) of the paper's Section II, in bits a letter.
+
+        Examples
+        --------
+        >>> Target([2, 1, 1]).entropy
+        1.5
+        """
         return math.fsum(p * surprise for p, surprise in self._surprises)
 
     @lazy
     def varentropy(self) -> float:
-        """The variance of a letter's surprisal, in bits squared."""
+        """The variance of a letter's surprisal -log2 Q(a), in bits squared.
+
+        Examples
+        --------
+        >>> Target([2, 1, 1]).varentropy
+        0.25
+        """
         return math.fsum(p * (surprise - self.entropy) ** 2 for p, surprise in self._surprises)
 
     @lazy
@@ -63,7 +203,13 @@ class Target(Frozen):
 
     @lazy
     def support_size(self) -> int:
-        """The number of letters of positive probability."""
+        """The number of letters of positive probability. `len` counts the others too.
+
+        Examples
+        --------
+        >>> Target([2, 0, 1]).support_size
+        2
+        """
         return sum(weight > 0 for weight in self.weights)
 
     def __len__(self) -> int:
@@ -111,21 +257,41 @@ def check_weight_size(total: int, letters: int, name: str = "pmf") -> None:
         )
 
 
-def _weights(pmf: Iterable[Any]) -> tuple[int, ...]:
-    entries = one_for_each_letter(pmf, "pmf")
+def _entries(values: Any, name: str) -> tuple[list[Any], list[str]]:
+    """The entries of a sequence or the values of a mapping, and what to call each in a message."""
+    if isinstance(values, Mapping):
+        entries = one_for_each_letter(values.values(), name)
+        return entries, [f"{name}[{show(key)}]" for key in values]
+    entries = one_for_each_letter(values, name)
+    return entries, [f"{name}[{i}]" for i in range(len(entries))]
+
+
+def _weights(pmf: Any, normalize: bool) -> tuple[int, ...]:
+    entries, names = _entries(pmf, "pmf")
     values: list[mpq] = []
     scale = mpz(1)
-    for i, entry in enumerate(entries):
-        values.append(rational(entry, f"pmf[{i}]"))
+    for entry, name in zip(entries, names):
+        values.append(rational(entry, name))
         scale = gmpy2.lcm(scale, values[-1].denominator)
         check_weight_size(max(scale, values[-1].numerator), len(entries))
+    if scale == 1:
+        # A count held as a float is that float itself: its shortest decimal may be another count.
+        for i, entry in enumerate(entries):
+            if epsilon_of(entry) and values[i] < 1 << 64:
+                values[i] = mpq(int(entry))
     counts = [value.numerator * (scale // value.denominator) for value in values]
     total = sum(counts)
     if not total:
         raise ILDError("pmf is all zeros; some letter must have a positive probability")
-    if not all(map(is_integer, entries)) and abs(total - scale) * 10**6 > scale:
-        shown = f"{ratio(total, scale):.9g}" if total < scale << 64 else show(total // scale)
-        raise ILDError(f"pmf sums to {shown}, not to 1; normalise it, or give integer counts")
+    if scale > 1 and not normalize:
+        # A pandas Series gives Python floats, whatever its type.
+        epsilon = max(map(epsilon_of, [pmf, *entries]))
+        if abs(total - scale) > scale * sum_tolerance(epsilon, len(entries)):
+            shown = f"{ratio(total, scale):.9g}" if total < scale << 64 else show(total // scale)
+            raise ILDError(
+                f"pmf sums to {shown}, not to 1; give whole counts, or use "
+                "Target(pmf, normalize=True) to take the entries as weights"
+            )
     common = gmpy2.gcd(*counts)
     check_weight_size(total // common, len(entries))
     return tuple(int(count // common) for count in counts)

@@ -1,17 +1,41 @@
 """The number of messages, from `bits=`, `K=` or `rate=`."""
 
+import inspect
+import warnings
 from typing import Any
 
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
-from .._values import integer, rational, show
+from .._values import epsilon_of, integer, rational, show
 from ..classes.grouping import rank_bits
 from ..errors import ILDError
 
 
 def bits_at(rate: Any, n: int) -> int:
+    """floor(rate n), taken exactly. A float such as 4/3 loses a bit by it, and gets a warning."""
     exact = rational(rate, "rate") * n
-    return int(exact.numerator // exact.denominator)
+    bits, error = int(exact.numerator // exact.denominator), 4 * epsilon_of(rate)
+    meant = mpq(bits + 1, n)
+    # Any float is that near to some fraction, so the fraction must also be a simple one.
+    if (
+        bits + 1 - exact <= exact * mpq(*error.as_integer_ratio())
+        and int(meant.denominator) ** 2 * error < 1
+    ):
+        # The text does not name n, so that Python shows it once for a whole sweep.
+        warnings.warn(
+            f"rate={rate!s} is a float just below {show(meant)}, and gives one bit fewer than "
+            f"that would; pass Fraction({meant.numerator}, {meant.denominator}) if you mean it",
+            stacklevel=_callers_level(),
+        )
+    return bits
+
+
+def _callers_level() -> int:
+    """The `stacklevel` of the nearest line outside this package, for the function that asks."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "ildcore":
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
