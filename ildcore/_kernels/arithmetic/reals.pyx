@@ -2,6 +2,8 @@
 
 from libc.math cimport ldexp
 
+import threading
+
 from gmpy2 import mpz
 
 from .gmp cimport Int, borrow, export, symbol
@@ -16,12 +18,18 @@ cdef extern from "mpfr.h":
         DOWN "MPFR_RNDD"
         UP "MPFR_RNDU"
         NEAREST "MPFR_RNDN"
+        THIS_THREADS "MPFR_FREE_LOCAL_CACHE"
+
+cdef extern from "Python.h":
+    void* current_thread "PyThreadState_Get"()
 
 ctypedef void (*Init)(Float*, long) noexcept
 ctypedef void (*Clear)(Float*) noexcept
 ctypedef int (*FromInt)(Float*, const Int*, long, int) noexcept
 ctypedef long (*ToInt)(Int*, const Float*) noexcept
 ctypedef double (*Frexp)(long*, const Float*, int) noexcept
+ctypedef void (*FreeCaches)(int) noexcept
+ctypedef int (*Constant)(Float*, int) noexcept
 ctypedef int (*Unary)(Float*, const Float*, int) noexcept
 ctypedef int (*Binary)(Float*, const Float*, const Float*, int) noexcept
 ctypedef int (*ByWord)(Float*, const Float*, unsigned long, int) noexcept
@@ -33,11 +41,17 @@ cdef Clear f_clear = <Clear>symbol("mpfr_clear")
 cdef FromInt f_from = <FromInt>symbol("mpfr_set_z_2exp")
 cdef ToInt f_split = <ToInt>symbol("mpfr_get_z_2exp")
 cdef Frexp f_frexp = <Frexp>symbol("mpfr_get_d_2exp")
+cdef FreeCaches f_free_caches = <FreeCaches>symbol("mpfr_free_cache2")
+cdef Constant f_pi = <Constant>symbol("mpfr_const_pi")
 cdef Unary f_set = <Unary>symbol("mpfr_set")
 cdef Unary f_neg = <Unary>symbol("mpfr_neg")
 cdef Unary f_log = <Unary>symbol("mpfr_log")
 cdef Unary f_log1p = <Unary>symbol("mpfr_log1p")
 cdef Unary f_exp = <Unary>symbol("mpfr_exp")
+cdef Unary f_expm1 = <Unary>symbol("mpfr_expm1")
+cdef Unary f_sqrt = <Unary>symbol("mpfr_sqrt")
+cdef Unary f_sin = <Unary>symbol("mpfr_sin")
+cdef Unary f_cos = <Unary>symbol("mpfr_cos")
 cdef Unary f_lngamma = <Unary>symbol("mpfr_lngamma")
 cdef Binary f_add = <Binary>symbol("mpfr_add")
 cdef Binary f_sub = <Binary>symbol("mpfr_sub")
@@ -50,8 +64,34 @@ cdef Test f_sign = <Test>symbol("mpfr_sgn")
 cdef Test f_finite = <Test>symbol("mpfr_number_p")
 cdef Compare f_less = <Compare>symbol("mpfr_less_p")
 
+cdef object per_thread = threading.local()
+cdef void* watched_thread = NULL  # a living thread that has a CacheOwner, or NULL
+
+
+cdef class CacheOwner:
+    """Frees a thread's copies of ln 2, pi and the like, which MPFR would keep after it ends.
+
+    Python drops a thread's local values as it ends, on that same thread. If one is dropped on
+    another thread, as after a fork, that thread merely has to compute its constants again.
+    """
+
+    def __dealloc__(self):
+        global watched_thread
+        watched_thread = NULL
+        f_free_caches(THIS_THREADS)
+
+
+cdef int watch_thread() except -1:
+    global watched_thread
+    if not hasattr(per_thread, "owner"):
+        per_thread.owner = CacheOwner()
+    watched_thread = current_thread()
+    return 0
+
 
 cdef inline Real blank(long precision):
+    if watched_thread != current_thread():
+        watch_thread()
     cdef Real result = Real.__new__(Real)
     f_init(&result.lo, precision)
     f_init(&result.hi, precision)
@@ -75,7 +115,22 @@ cpdef Real real(value, long precision, long exponent=0):
     return result
 
 
+cpdef Real pi(long precision):
+    """The number pi."""
+    cdef Real result = blank(precision)
+    f_pi(&result.lo, DOWN)
+    f_pi(&result.hi, UP)
+    return result
+
+
+cdef Real wave(Unary f, Real x):
+    """A function whose slope is at most 1 in size: its value at one end, give or take the width."""
+    cdef Real width = x.upper() - x.lower()
+    return rising(f, x.lower()) + width.hull(-width)
+
+
 cdef Real rising(Unary f, Real x):
+    """A function that never falls, or any function at an exact number."""
     cdef Real result = like(x, x)
     f(&result.lo, &x.lo, DOWN)
     f(&result.hi, &x.hi, UP)
@@ -211,6 +266,20 @@ cdef class Real:
 
     def exp(self):
         return rising(f_exp, self)
+
+    def expm1(self):
+        return rising(f_expm1, self)
+
+    def sqrt(self):
+        if f_sign(&self.lo) < 0:
+            raise TooWide
+        return rising(f_sqrt, self)
+
+    def sin(self):
+        return wave(f_sin, self)
+
+    def cos(self):
+        return wave(f_cos, self)
 
     def log_factorial(self):
         """ln x!, for x >= 1 or exactly 0."""
