@@ -1,0 +1,1 @@
+"""Sums over the law of the surprisal, in fixed point."""

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class TiltedLaw:
+    total: int
+    shift: int
+    def __init__(self, gaps: NDArray[np.uint64], sizes: NDArray[np.uint64], rate: int) -> None: ...
+    def moments(self) -> tuple[int, int]: ...
+    def powers(
+        self, n: int, step: int, last: int, radius: int, bend: int, stride: int, most_points: int
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64], int]: ...
+
+def turned_sum(indices: NDArray[np.int64], values: NDArray[np.int64], angle: int) -> int: ...

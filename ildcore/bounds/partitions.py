@@ -1,0 +1,253 @@
+"""Bounds for the partitions of all strings into K sets: by a class table, or by the spectrum."""
+
+from typing import SupportsIndex
+
+from gmpy2 import mpz
+
+from .._search import count_true
+from .._values import block_length, rational
+from ..classes.table import Plan, table_of
+from ..errors import LimitError
+from ..measures import llf as llf_by_table
+from ..measures import partitions, spectrum
+from ..measures.interval import Interval
+from ..target import Pmf, Target, as_target
+from .arguments import Number, target_and_sizes
+
+# Up to these sizes a table and a divergence on it take a fraction of a second.
+_QUICK_PAIR_CLASSES = 20_000
+_QUICK_CLASSES = 8000
+_QUICK_CLASSES_TIMES_GROUPS = 80_000
+
+
+def _plan_that_fits(target: Target, n: int) -> Plan | None:
+    try:
+        plan = Plan(target, n)
+    except LimitError:
+        return None
+    return plan if plan.fits else None
+
+
+def _table_is_quick(target: Target, n: int) -> bool:
+    if n >= _QUICK_PAIR_CLASSES or (plan := _plan_that_fits(target, n)) is None:
+        return False
+    groups = len(plan.weights)
+    return groups <= 2 or plan.classes <= min(_QUICK_CLASSES, _QUICK_CLASSES_TIMES_GROUPS // groups)
+
+
+def limit(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
+    """The water-filling bound: no code with K messages has a smaller divergence.
+
+    A string that is more likely than an even share of the rest has a message to itself, and the
+    other messages share what is left evenly. This is beyond the paper, and at least its `lower`.
+
+    Parameters
+    ----------
+    pmf : Target or sequence of numbers
+        The target Q.
+    n : int
+        The letters in a block.
+    K : int
+        The number of messages, from 1 to the number of possible strings.
+
+    Returns
+    -------
+    Interval
+        In bits a block. It is tight to 1e-12 where a class table fits. Beyond that it comes from
+        the law of the surprisal, and is mostly about 1e-4 wide.
+
+    Raises
+    ------
+    ILDError
+        If K is more than the number of strings.
+    LimitError
+        If n or the target is past its limit.
+
+    Examples
+    --------
+    >>> from ildcore import bounds
+    >>> f"{bounds.limit([0.89, 0.11], 1024, 2**378):.4e}"
+    '9.8223e-07'
+    >>> f"{bounds.limit([4, 3, 2, 1], 10**6, 2**1_843_482):.2e}"
+    '9.92e-07'
+    """
+    target, n, K = target_and_sizes(pmf, n, K)
+    if _plan_that_fits(target, n):
+        return partitions.limit(table_of(target, n), mpz(K))
+    return spectrum.limit(target, n, K)
+
+
+def llf(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
+    """The divergence of `LLFCode(pmf, n, K=K)`, also where that code is too large to build.
+
+    LLF is Algorithm 1 of the paper (Section VI). This way to its divergence is beyond the paper.
+
+    Parameters
+    ----------
+    pmf : Target or sequence of numbers
+        The target Q.
+    n : int
+        The letters in a block.
+    K : int
+        The number of messages, from 1 to the number of possible strings.
+
+    Returns
+    -------
+    Interval
+        In bits a block. It is tight where a class table takes only a moment. Otherwise it comes
+        from the law of the surprisal, and narrows as the surprisal's standard deviation grows;
+        below about 10 bits it is wide. The code's own `divergence()` is always tight.
+
+    Raises
+    ------
+    ILDError
+        If K is more than the number of strings.
+    LimitError
+        If n or the target is past its limit.
+
+    Examples
+    --------
+    >>> from ildcore import bounds
+    >>> f"{bounds.llf([4, 3, 2, 1], 10_000, 2**18_173):.2e}"
+    '1.08e-06'
+    """
+    target, n, K = target_and_sizes(pmf, n, K)
+    if _table_is_quick(target, n):
+        return llf_by_table.divergence(table_of(target, n), mpz(K))
+    return spectrum.llf(target, n, K)
+
+
+def most_bits(pmf: Pmf, n: SupportsIndex, max_divergence: Number) -> int:
+    """A number of bits a block that no code within the divergence budget exceeds.
+
+    It is the most whole bits whose `limit` is not proven to be above the budget. This is beyond
+    the paper.
+
+    Parameters
+    ----------
+    pmf : Target or sequence of numbers
+        The target Q.
+    n : int
+        The letters in a block.
+    max_divergence : float, str or Fraction
+        The budget, in bits a block. A string such as "1e-400" gives one below every float.
+
+    Returns
+    -------
+    int
+        No code with more whole bits meets the budget. Where no class table fits, and the limit is
+        too near the budget to tell, this may be a bit more than the limit allows.
+
+    Raises
+    ------
+    ILDError
+        If the budget is negative or not finite.
+    LimitError
+        If n or the target is past its limit.
+
+    Examples
+    --------
+    >>> from ildcore import bounds
+    >>> bounds.most_bits([4, 3, 2, 1], 1024, 1e-6)
+    1801
+    """
+    target, n = as_target(pmf), block_length(n)
+    budget = rational(max_divergence, "max_divergence")
+    bits = spectrum.most_bits(target, n, budget)
+    if spectrum.limit(target, n, mpz(1) << bits).hi <= budget or not _plan_that_fits(target, n):
+        return bits
+    table = table_of(target, n)
+
+    def may_meet(fewer: int) -> bool:
+        return not partitions.limit_exceeds(table, mpz(1) << fewer, budget)
+
+    return count_true(may_meet, bits + 1, bits) - 1
+
+
+def lower(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
+    """The paper's lower bound on the divergence of any code with K messages.
+
+    It compares N / K with the mass of the N most likely strings, for the best N that takes whole
+    classes of strings with a probability of at least 1 / K. `limit` is never smaller.
+
+    Parameters
+    ----------
+    pmf : Target or sequence of numbers
+        The target Q.
+    n : int
+        The letters in a block.
+    K : int
+        The number of messages, from 1 to the number of possible strings.
+
+    Returns
+    -------
+    Interval
+        In bits a block. It is tight where a class table fits. Beyond that its ends are mostly 5% to
+        40% apart.
+
+    Raises
+    ------
+    ILDError
+        If K is more than the number of strings.
+    LimitError
+        If n or the target is past its limit.
+
+    References
+    ----------
+    Theorem 3 of the paper, in Section VII.
+
+    Examples
+    --------
+    >>> from ildcore import bounds
+    >>> f"{bounds.lower([0.89, 0.11], 100, 2**40):.4f}"
+    '0.1251'
+    """
+    target, n, K = target_and_sizes(pmf, n, K)
+    if _plan_that_fits(target, n):
+        return partitions.lower(table_of(target, n), mpz(K))
+    return spectrum.lower(target, n, K)
+
+
+def upper(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
+    """The paper's upper bound on the divergence of LLF and MLF, at its best cut.
+
+    A cut leaves out some of the most likely classes. If their mass is m, and the most likely string
+    that remains has probability p, the bound is -log2(1 - m - K p).
+
+    Parameters
+    ----------
+    pmf : Target or sequence of numbers
+        The target Q.
+    n : int
+        The letters in a block.
+    K : int
+        The number of messages, from 1 to the number of possible strings.
+
+    Returns
+    -------
+    Interval
+        In bits a block, and infinite if no cut gives a bound. It is tight where a class table fits.
+        Beyond that its ends are mostly 1% to 30% apart, and only the upper end is infinite if no
+        cut could be proven to give a bound.
+
+    Raises
+    ------
+    ILDError
+        If K is more than the number of strings.
+    LimitError
+        If n or the target is past its limit.
+
+    References
+    ----------
+    Section VI-D of the paper.
+
+    Examples
+    --------
+    >>> from ildcore import bounds
+    >>> f"{bounds.upper([0.89, 0.11], 100, 2**30):.4f}"
+    '0.0947'
+    """
+    target, n, K = target_and_sizes(pmf, n, K)
+    if _plan_that_fits(target, n):
+        return partitions.upper(table_of(target, n), mpz(K))
+    return spectrum.upper(target, n, K)
