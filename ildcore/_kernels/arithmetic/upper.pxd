@@ -11,13 +11,14 @@ from .gmp cimport Int, bit_length, limbs, word_at
 from .machine cimport uint128, word_bits
 
 
-# mantissa * 2^exponent, the mantissa being zero or in 2^62 .. 2^63
+# The number mantissa * 2^exponent, which is at least the true value that it stands for.
 cdef struct Upper:
-    uint64_t mantissa
-    int64_t exponent
+    uint64_t mantissa  # zero if the true value is, and else in 2^62 .. 2^63
+    int64_t exponent   # of the mantissa's last place
 
 
 cdef inline Upper upper_of(const Int* value) noexcept nogil:
+    """An upper bound of an integer that is not negative; exact up to 63 bits."""
     cdef int64_t shift = <int64_t>bit_length(value) - 63
     if value.size == 0:
         return Upper(0, 0)

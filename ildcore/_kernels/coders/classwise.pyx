@@ -1,4 +1,8 @@
-"""The classwise coder: the message is the rank inside the class, mod K."""
+"""The classwise coder: the message is a word's rank inside its class, mod K.
+
+The encoder draws a class from Q^n, again if it has fewer than K strings. In a class of N strings
+the message owns the ranks message, message + K, ... below N, and one of them is drawn uniformly.
+"""
 
 from libc.stdint cimport int32_t, uint8_t
 
@@ -12,9 +16,9 @@ from .coder cimport Coder
 
 
 cdef struct Scratch:
-    Int owned  # the strings of the message in the class
-    Int rank   # of the one that is drawn
-    Int room   # for `uniform_below`
+    Int owned  # how many strings of the class the message owns; at least 1
+    Int rank   # which of them is drawn, and then its rank in the class
+    Int spare  # holds nothing from one step to the next
 
 
 cdef inline Scratch* scratch(Workspace work) noexcept nogil:
@@ -27,13 +31,13 @@ cdef double quotient(a, b) except -1:
 
 
 cdef class ClasswiseCoder(Coder):
-    """`masses` holds the total integer weight of each group."""
+    """`masses` has the total integer weight of each group. For `tolerance`, see `Odds`."""
 
-    cdef Layout layout
-    cdef list masses  # of each node
-    cdef Buffer odds
+    cdef Layout layout  # the tree of groups, along which classes are drawn and words ranked
+    cdef list masses    # the total weight under each node; `odds` points into these mpz objects
+    cdef Buffer odds    # an `Odds` for each inner node: whether a letter goes to its child `one`
 
-    def __init__(self, Layout layout, K, masses, double doubt=2.0**-24):
+    def __init__(self, Layout layout, K, masses, double tolerance=2.0**-24):
         super().__init__(layout, K)
         self.layout, self.masses = layout, list(masses)
         self.odds = Buffer((layout.root + 1) * sizeof(Odds))
@@ -45,10 +49,11 @@ cdef class ClasswiseCoder(Coder):
             (<Odds*>self.odds.data)[node] = Odds(
                 borrow(zeros), borrow(ones), borrow(both), quotient(ones, both),
                 quotient(ones, both) * quotient(zeros, both), quotient(ones, zeros),
-                quotient(zeros, ones), doubt,
+                quotient(zeros, ones), tolerance,
             )
 
     cdef void draw_class(self, Workspace work, BitSource* bits) noexcept nogil:
+        """Draw multinomial counts: each node splits its letters in two by a binomial draw."""
         cdef size_t i = 0
         cdef int32_t node
         self.layout.begin(work)
@@ -73,7 +78,7 @@ cdef class ClasswiseCoder(Coder):
         gmp.sub_ui(&t.owned, &t.owned, 1)
         self.over_K(&t.owned, &t.owned)
         gmp.add_ui(&t.owned, &t.owned, 1)
-        uniform_below(bits, &t.owned, &t.rank, &t.room)
+        uniform_below(bits, &t.owned, &t.rank, &t.spare)
         if bits.dry:
             return False
         self.times_K(&t.rank, &t.rank)

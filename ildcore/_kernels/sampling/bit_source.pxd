@@ -8,10 +8,11 @@ from ..arithmetic.machine cimport load_word
 # follow. The sampler then gives up, and is run again from `mark` on the same bits and some more:
 # what it draws is a function of the bit stream alone, however that was cut.
 cdef struct BitSource:
-    const uint8_t* data  # readable for 8 bytes past the end
-    size_t position, end
-    size_t mark          # where the present attempt began
-    bint dry
+    const uint8_t* data  # the bits, the lowest of each byte first; readable for 8 bytes past them
+    size_t position      # the next bit to be taken: mark <= position <= end
+    size_t end           # the number of bits
+    size_t mark          # where the present attempt began; the bits before it are spent
+    bint dry             # whether `take` has run out; all that was drawn since `mark` is then void
 
 
 cdef inline uint64_t take(BitSource* bits, int count) noexcept nogil:
@@ -31,7 +32,7 @@ cdef inline bint next_attempt(BitSource* bits) noexcept nogil:
     return not bits.dry
 
 
-cdef void append(BitSource* bits, Int* value, size_t count, Int* room) noexcept nogil
+cdef void append(BitSource* bits, Int* value, size_t count, Int* spare) noexcept nogil
 cdef size_t prefix_below(BitSource* bits, const Int* bound, Int* prefix) noexcept nogil
-cdef void uniform_below(BitSource* bits, const Int* bound, Int* value, Int* room) noexcept nogil
+cdef void uniform_below(BitSource* bits, const Int* bound, Int* value, Int* spare) noexcept nogil
 cdef bint coin(BitSource* bits, Int* over, const Int* under) noexcept nogil

@@ -10,10 +10,10 @@ from ..arithmetic.upper cimport log2_of, plus, power, times, upper_of
 
 cdef struct Scratch:
     Int factor  # one letter's weight, to the power of its count
-    Int start   # of the class of a word
-    Int size    # of that class
+    Int start   # in `position_of`, the first position of the word's class
+    Int size    # the size of that class
     Int answer  # what a Python method is about to return
-    Int other   # its second number
+    Int other   # its second number, if it has one
 
 
 cdef inline Scratch* scratch(Workspace work) noexcept nogil:
@@ -21,6 +21,8 @@ cdef inline Scratch* scratch(Workspace work) noexcept nogil:
 
 
 cdef class Table:
+    """table.pxd explains positions, weights and the fields."""
+
     def __init__(self, Layout layout, weights):
         cdef size_t g
         self.layout = layout
@@ -31,19 +33,22 @@ cdef class Table:
             (<Upper*>self.weight_bounds.data)[g] = upper_of(&self.weights.at[g])
 
     cdef void counts_of(self, size_t c, uint32_t* counts) noexcept nogil:
-        pass
+        """Set the number of letters of each group in class c."""
 
     cdef Py_ssize_t find(self, const uint32_t* counts) noexcept nogil:
         """The class with these counts, or -1."""
         return -1
 
     cdef int span_of(self, Workspace work, size_t c, Int* start, Int* size) except -1 nogil:
+        """Set the first position and the size of class c."""
         raise NotImplementedError
 
     cdef Py_ssize_t class_at(self, Workspace work, const Int* position) except -1 nogil:
+        """The class that has a position, which must be below `total`."""
         raise NotImplementedError
 
     cdef int reserve(self, size_t classes) except -1:
+        """Allocate the arrays that have an entry for each class."""
         self.classes = classes
         self.tail_buffer = Buffer((classes + 1) * sizeof(Upper))
         self.tails = <Upper*>self.tail_buffer.data
@@ -51,7 +56,7 @@ cdef class Table:
         return 0
 
     cdef int weigh(self) except -1:
-        """Finish a table whose `tails` hold the sizes of the classes."""
+        """Turn the sizes in `tails` into sums of masses from the end, and set the logarithms."""
         cdef double[::1] log_sizes = self.log_sizes, log_weights = self.log_weights
         cdef Workspace work = self.layout.take()
         cdef Upper weight
@@ -66,6 +71,7 @@ cdef class Table:
         return self.layout.give(work)
 
     cdef Upper weight_bound(self, Workspace work, size_t c) noexcept nogil:
+        """An upper bound on the weight of a string of class c. It overwrites `work.counts`."""
         cdef uint32_t* counts = <uint32_t*>work.counts.data
         cdef const Upper* letters = <Upper*>self.weight_bounds.data
         cdef size_t g
@@ -77,6 +83,7 @@ cdef class Table:
         return weight
 
     cdef void weight_of(self, Workspace work, size_t c, Int* out) noexcept nogil:
+        """Set the exact weight of a string of class c. It overwrites `work.counts`."""
         cdef uint32_t* counts = <uint32_t*>work.counts.data
         cdef size_t g
         self.counts_of(c, counts)
@@ -102,13 +109,14 @@ cdef class Table:
                 gmp.mul(under, under, factor)
 
     cdef void write(self, Workspace work, size_t c, const Int* rank, uint8_t* word) noexcept nogil:
+        """Write the string that has this rank in class c."""
         self.counts_of(c, <uint32_t*>work.counts.data)
         self.layout.choose(work, <uint32_t*>work.counts.data)
         self.layout.measure(work, False)
         self.layout.unrank(work, rank, word)
 
     cdef Py_ssize_t read(self, Workspace work, const uint8_t* word, Int* rank) noexcept nogil:
-        """Set the rank of a word and return its class, or return -1."""
+        """Set the rank of a word and return its class, or return -1 if it is not in S."""
         if not self.layout.scan(work, word):
             return -1
         cdef Py_ssize_t c = self.find(self.layout.counts(work))
@@ -118,7 +126,7 @@ cdef class Table:
         return c
 
     cdef int position_of(self, Workspace work, const uint8_t* word, Int* out) except -1 nogil:
-        """Set the position of a word, and say whether it has one."""
+        """Set the position of a word, and say whether it is in S."""
         cdef Scratch* t = scratch(work)
         cdef Py_ssize_t c = self.read(work, word, out)
         if c < 0:
@@ -130,7 +138,7 @@ cdef class Table:
         return True
 
     def counts(self, size_t first, size_t stop):
-        """The counts of some classes, a row each."""
+        """The counts of the groups in classes first .. stop - 1, a row for each class."""
         result = np.empty((stop - first, self.layout.groups), np.uint32)
         cdef uint32_t[:, ::1] rows = result
         cdef size_t c
