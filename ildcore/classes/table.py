@@ -1,4 +1,8 @@
-"""The classes of a set of strings, in exact order of probability."""
+"""The classes of a set of strings, in exact order of probability.
+
+Strings of one class are equally likely, so a table of classes stands in for the paper's sorted list
+of strings. docs/algorithms.md explains groups, classes, positions and weights.
+"""
 
 import functools
 import weakref
@@ -11,25 +15,43 @@ from gmpy2 import mpq, mpz
 from .._arrays import Floats, Letters
 from .._frozen import lazy
 from .._kernels.arithmetic.memory import require
-from .._kernels.arithmetic.reals import real
 from .._kernels.tables.explicit import ExplicitTable
 from .._kernels.tables.pair import PairTable
 from .._kernels.tables.table import Table
+from .._sizes import mebibytes
 from .._values import log2, show
 from ..errors import ILDError, LimitError
 from ..limits import MAX_CACHE_BYTES, MAX_EXACT_BYTES, MAX_PROBABILITY_BITS, MAX_TABLE_BYTES
 from ..target import Target
 from .compositions import Bounds, count_compositions, list_compositions, typical_bounds
 from .grouping import Grouping, groups_of, rank_bits
+from .order import order_classes
 
 
 class Plan:
     """What a table would hold, found without building it."""
 
+    weights: list[mpz]
+    """Of one letter of each group; they never rise."""
+    bounds: Bounds
+    """The least and the most letters that a class may have of each group."""
+    rank_bits: int
+    """Enough bits for the number of strings."""
+    weight_bits: int
+    """Enough bits for the weight of a string, or of all of them."""
+    is_pair: bool
+    """Whether there are two groups, so that no long number is stored for each class."""
+    classes: int
+    """How many there are. Where the table does not fit, there may be more."""
+    bytes: int
+    """The memory that the table takes while it is built."""
+    exact_bytes: int
+    """The memory for an exact probability and an exact count for each class."""
+
     def __init__(self, target: Target, n: int, typical: mpq | None = None) -> None:
         self.target, self.n, self.typical = target, n, typical
         self.weights = [mpz(target.weights[g[0]]) for g in groups_of(target, typical is None)]
-        self.bounds: Bounds = [(0, n)] * len(self.weights)
+        self.bounds = [(0, n)] * len(self.weights)
         if typical is not None:
             self.bounds = typical_bounds(self.weights, n, typical)
         self.rank_bits = rank_bits(n, target.support_size)
@@ -43,9 +65,11 @@ class Plan:
 
     @property
     def fits(self) -> bool:
+        """Whether the table is within the limits."""
         return self.bytes <= MAX_TABLE_BYTES and self.weight_bits <= MAX_PROBABILITY_BITS
 
     def check(self) -> None:
+        """Raise if the table would be empty, or past a limit."""
         if not self.classes:
             raise ILDError(
                 f"no string of {self.n:,} letters is typical for typical={show(self.typical)}; "
@@ -55,7 +79,7 @@ class Plan:
             floor = "" if self.typical is None else "at least "
             raise LimitError(
                 f"the class table would have {floor}{show(self.classes)} classes in "
-                f"{show(self.bytes >> 20)} MiB, and the limit is {MAX_TABLE_BYTES >> 20} MiB; "
+                f"{mebibytes(self.bytes)}, and the limit is {mebibytes(MAX_TABLE_BYTES)}; "
                 "choose a smaller n, or ClasswiseCode, which needs no table"
             )
         if not self.fits:
@@ -68,8 +92,8 @@ class Plan:
         """Raise unless an exact number for each class fits in memory."""
         if not self.exact_fits:
             raise LimitError(
-                f"{what} needs {self.exact_bytes >> 20:,} MiB of exact numbers for "
-                f"{self.classes:,} classes, and the limit is {MAX_EXACT_BYTES >> 20} MiB; "
+                f"{what} needs {mebibytes(self.exact_bytes)} of exact numbers for "
+                f"{self.classes:,} classes, and the limit is {mebibytes(MAX_EXACT_BYTES)}; "
                 "choose a smaller n"
             )
         require(2 * self.exact_bytes)
@@ -83,6 +107,11 @@ class ClassTable:
     """
 
     kernel: Table
+    classes: int
+    total: mpz
+    """|S|, the number of strings."""
+    whole: bool
+    """Whether S has every string of positive probability."""
 
     def __init__(self, plan: Plan) -> None:
         plan.check()
@@ -97,7 +126,7 @@ class ClassTable:
             self.kernel.locate,
             self.kernel.weight,
         )
-        self.whole: bool = self.total == mpz(self.target.support_size) ** self.n
+        self.whole = self.total == mpz(self.target.support_size) ** self.n
 
     def _pair(self) -> Table:
         (low0, high0), (low1, high1) = self.plan.bounds
@@ -107,21 +136,24 @@ class ClassTable:
 
     def _explicit(self) -> Table:
         self.rows = list_compositions(self.n, self.plan.bounds)
-        costs = _costs(self.weights, self.n)
+        row_of, tied = order_classes(self.rows, self.weights, self.n)
         return ExplicitTable(
-            self.grouping.layout, self.weights, self.rows, costs, self.plan.rank_bits
+            self.grouping.layout, self.weights, self.rows, row_of, tied, self.plan.rank_bits
         )
 
     @lazy
     def scale(self) -> mpz:
+        """The weight that stands for probability 1."""
         return mpz(self.target.total) ** self.n
 
     @lazy
     def log_probabilities(self) -> Floats:
+        """Of one string of each class."""
         return self.kernel.log_weights - self.n * log2(self.target.total)
 
     @lazy
     def log_masses(self) -> Floats:
+        """Of the probability of each whole class."""
         return self.kernel.log_sizes + self.log_probabilities
 
     @lazy
@@ -135,17 +167,20 @@ class ClassTable:
         return np.logaddexp2.accumulate(self.kernel.log_sizes[::-1])
 
     def counts(self, c: int) -> list[int]:
+        """The number of letters of each group in class c."""
         counts: list[int] = self.kernel.counts(c, c + 1)[0].tolist()
         return counts
 
     def start(self, c: int) -> mpz:
+        """The first position of class c, and |S| past the last class."""
         return self.span(c)[0] if c < self.classes else self.total
 
     def word(self, c: int, rank: int) -> Letters:
+        """The string that has this rank in class c."""
         return self.grouping.word(self.counts(c), rank)
 
     def last_of_levels(self, classes: range) -> Iterator[int]:
-        """Those classes after which the probability falls, and the last one."""
+        """The last class of each level, which is a run of classes of equally likely strings."""
         logs = self.kernel.log_weights
         for c in classes[:-1]:
             if logs[c] - logs[c + 1] > 2.0**-8 or not self.kernel.ties_with_next(c):
@@ -165,6 +200,7 @@ class ClassTable:
         power = functools.cache(lambda group, k: self.weights[group] ** k)
 
         def part(first: int, stop: int) -> mpz:
+            """The sum over these classes, without the letters that all of them have."""
             if stop - first == 1:
                 return strings(first)
             half = (first + stop) // 2
@@ -177,7 +213,7 @@ class ClassTable:
 
     @lazy
     def mass(self) -> mpz:
-        """The total weight of the table's strings."""
+        """The total weight of the table's strings: Q^n(S) times `scale`."""
         if self.whole:
             return self.scale
         if not self.plan.is_pair:
@@ -195,15 +231,6 @@ class ClassTable:
         require(200 * self.classes + self.footprint)
         _, q, t = series(first, first + self.classes)
         return self.span(0)[1] * self.weight(0) * t // q
-
-
-def _costs(weights: list[mpz], n: int) -> list[mpz]:
-    """ln(largest weight / weight) in fixed point, scaled so that n of them fit 127 bits."""
-    logs = [(real(weights[0] - weight, 192) / weight).log1p() for weight in weights]
-    if weights[0] == weights[-1]:
-        return [mpz(0)] * len(weights)
-    ends = ((log / logs[-1] * ((1 << 126) // n)).ends()[0] for log in logs)
-    return [m << e if e >= 0 else m >> -e for m, e in ends]
 
 
 _in_use: weakref.WeakValueDictionary[Any, ClassTable] = weakref.WeakValueDictionary()

@@ -11,6 +11,7 @@ class ExplicitTable(Table):
         layout: Layout,
         weights: list[mpz],
         rows: NDArray[np.uint32],
-        costs: list[mpz],
+        row_of: NDArray[np.uint32],
+        tied: NDArray[np.uint8],
         bits: int,
     ) -> None: ...

@@ -1,10 +1,10 @@
-"""The class table that lists every class, for any number of groups."""
+"""The class table that stores the counts and the first position of every class, for any target."""
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcpy
 
-from ..arithmetic.gmp cimport Int, export, gmp, less
-from ..arithmetic.machine cimport check_signals, uint128
+from ..arithmetic.gmp cimport Int, export, gmp
+from ..arithmetic.machine cimport check_signals
 from ..arithmetic.memory cimport Buffer, Numbers, entry, last_not_above, overlay
 from ..arithmetic.upper cimport upper_of
 from ..ranking.layout cimport Layout
@@ -13,99 +13,37 @@ from .table cimport Table
 
 
 cdef struct Scratch:
-    Int over   # over / under is the ratio of two classes' weights
-    Int under  # see `over`
-    Int start  # the strings in the classes so far
+    Int start  # the strings in the classes that `count_strings` has passed
 
 
 cdef inline Scratch* scratch(Workspace work) noexcept nogil:
     return <Scratch*>overlay(sizeof(Scratch), work.table_subclass.start)
 
 
-# A class on its way to its place. `cost` is -log(probability) in fixed point, up to a constant.
-cdef packed struct Item:
-    uint128 cost
-    uint32_t row
-
-
 cdef class ExplicitTable(Table):
-    """`rows` holds the counts of all classes in falling lexicographic order.
+    """`row_of` and `tied` come from classes/order.py. |S| must have at most `bits` bits."""
 
-    `costs` has the cost of one letter of each group, each off by less than two units.
-    `bits` is enough for the number of strings.
-    """
+    cdef const uint32_t[:, ::1] rows  # the counts of all classes, in falling lexicographic order
+    cdef const uint32_t[::1] row_of   # class c has the counts rows[row_of[c]]
+    cdef const uint8_t[::1] tied      # whether a string of class c is as likely as one of c + 1
+    cdef Buffer class_of              # a uint32_t for each row: the inverse of `row_of`
+    cdef Numbers starts               # the first position of each class, and then |S|
 
-    cdef const uint32_t[:, ::1] rows
-    cdef Buffer row_of, class_of
-    cdef Numbers starts
-
-    def __init__(self, Layout layout, weights, rows, costs, size_t bits):
+    def __init__(self, Layout layout, weights, rows, row_of, tied, size_t bits):
         super().__init__(layout, weights)
-        self.rows = rows
+        self.rows, self.row_of, self.tied = rows, row_of, tied
         self.reserve(len(rows))
-        self.row_of = Buffer(self.classes * sizeof(uint32_t))
         self.class_of = Buffer(self.classes * sizeof(uint32_t))
+        cdef size_t c
+        for c in range(self.classes):
+            (<uint32_t*>self.class_of.data)[self.row_of[c]] = c
         cdef Workspace work = layout.take()
-        self.order(work, self.price(costs))
-        self.count(work, bits)
+        self.count_strings(work, bits)
         layout.give(work)
         self.weigh()
 
-    cdef Buffer price(self, costs):
-        cdef Buffer buffer = Buffer(2 * self.classes * sizeof(Item))
-        cdef Item* items = <Item*>buffer.data
-        cdef uint128 cost
-        cdef size_t g, row
-        for g, exact in enumerate(costs):
-            cost = <uint128><uint64_t>int(exact >> 64) << 64 | <uint64_t>int(exact % 2**64)
-            for row in range(self.classes):
-                items[row].cost += cost * self.rows[row, g]
-                items[row].row = row
-        return buffer
-
-    cdef int likelier(self, Workspace work, const Item* a, const Item* b) except -1 nogil:
-        cdef uint128 error = 4 * self.layout.n
-        if a.cost + error < b.cost or b.cost + error < a.cost:
-            return a.cost < b.cost
-        self.ratio(work, &self.rows[a.row, 0], &self.rows[b.row, 0], &scratch(work).over,
-                   &scratch(work).under)
-        if scratch(work).over.size > 64:
-            check_signals()
-        return less(&scratch(work).under, &scratch(work).over)
-
-    cdef int merge(self, Workspace work, const Item* items, size_t first, size_t middle,
-                   size_t stop, Item* out) except -1 nogil:
-        cdef size_t a = first, b = middle, i
-        for i in range(first, stop):
-            if i % 4096 == 4095:
-                check_signals()
-            if a == middle or (b < stop and self.likelier(work, &items[b], &items[a])):
-                out[i] = items[b]
-                b += 1
-            else:
-                out[i] = items[a]
-                a += 1
-        return 0
-
-    cdef int order(self, Workspace work, Buffer buffer) except -1:
-        """Merge sort, which keeps tied classes in the order of their counts."""
-        cdef Item* items = <Item*>buffer.data
-        cdef Item* spare = items + self.classes
-        cdef size_t width = 1, first, c
-        with nogil:
-            while width < self.classes:
-                first = 0
-                while first < self.classes:
-                    self.merge(work, items, first, min(first + width, self.classes),
-                               min(first + 2 * width, self.classes), spare)
-                    first += 2 * width
-                items, spare, width = spare, items, 2 * width
-            for c in range(self.classes):
-                (<uint32_t*>self.row_of.data)[c] = items[c].row
-                (<uint32_t*>self.class_of.data)[items[c].row] = c
-        return 0
-
-    cdef int count(self, Workspace work, size_t bits) except -1:
+    cdef int count_strings(self, Workspace work, size_t bits) except -1:
+        """Set `starts` and `total`, and leave the size of each class in `tails` for `weigh`."""
         cdef Int* start = &scratch(work).start
         cdef const Int* size
         cdef size_t c
@@ -115,7 +53,7 @@ cdef class ExplicitTable(Table):
             for c in range(self.classes):
                 if c % 64 == 63 or self.layout.n > 10000:
                     check_signals()
-                self.layout.choose(work, &self.rows[(<uint32_t*>self.row_of.data)[c], 0])
+                self.layout.choose(work, &self.rows[self.row_of[c], 0])
                 size = self.layout.measure(work, True)
                 self.tails[c] = upper_of(size)
                 gmp.add(start, start, size)
@@ -124,10 +62,10 @@ cdef class ExplicitTable(Table):
         return 0
 
     cdef void counts_of(self, size_t c, uint32_t* counts) noexcept nogil:
-        memcpy(counts, &self.rows[(<uint32_t*>self.row_of.data)[c], 0],
-               self.layout.groups * sizeof(uint32_t))
+        memcpy(counts, &self.rows[self.row_of[c], 0], self.layout.groups * sizeof(uint32_t))
 
     cdef Py_ssize_t find(self, const uint32_t* counts) noexcept nogil:
+        """Binary search in `rows`."""
         cdef size_t low = 0, high = self.classes, row, g
         while low < high:
             row, g = (low + high) // 2, 0
@@ -149,3 +87,6 @@ cdef class ExplicitTable(Table):
 
     cdef Py_ssize_t class_at(self, Workspace work, const Int* position) except -1 nogil:
         return last_not_above(&self.starts.shelf, position)
+
+    def ties_with_next(self, size_t c):
+        return self.tied[c] != 0
