@@ -11,6 +11,7 @@ from .surprisal import Spectrum, exact, rough
 MAX_SPECTRUM_TERMS = 1 << 26
 
 FINE = Accuracy(bits=18, terms=MAX_SPECTRUM_TERMS, least_points=1, most_points=1 << 17)
+BRISK = Accuracy(bits=14, terms=1 << 22, least_points=256, most_points=1 << 15)
 MEDIUM = Accuracy(bits=10, terms=1 << 24, least_points=1, most_points=1 << 15)
 COARSE = Accuracy(bits=8, terms=1 << 20, least_points=128, most_points=1 << 11)
 # `design` decides by `upper_mean`, so these numbers are as fixed as a format is.

@@ -59,11 +59,13 @@ def lower(target: Target, n: int, K: int) -> Interval:
     else:
         log_scale, factor = mean(spectrum, SURPLUS_COMPLEMENT, top, MEDIUM)
         log_light = (log_scale + factor.upper().log()).at_most(0).upper()  # of 1 - A, from above
-        count, surplus = log_light.exp().upper().at_least(exact(1, -64)), -log_light.expm1()
+        count, surplus = log_light.exp(), -log_light.expm1()
         second = -log_light - surplus
         log_scale, factor = _light_mass(spectrum, top)
         if factor > 0:
             at_most = at_most.at_most(-log_scale - factor.log())
+            count -= Scaled(log_scale, factor).value()  # as 1 - A = a + Pr[u < 0]
+        count = count.upper().at_least(exact(1, -64))
     first = count * excess(1 + surplus / count, surplus / count) if count > 0 else 0
     return in_bits((second + first).lower().hull(at_most.upper()))
 

@@ -20,7 +20,7 @@ from ...target import Target
 from ..interval import INFINITE, PRECISION, Interval, excess, in_bits
 from .contour import Scaled, estimate
 from .functions import LIMIT, LIMIT_COMPLEMENT, SURPLUS, SURPLUS_COMPLEMENT, Function
-from .means import COARSE, FINE, is_mostly_negative, mean
+from .means import BRISK, COARSE, FINE, is_mostly_negative, mean
 from .search import concave_maximum, middle, root
 from .surprisal import Spectrum, exact, floor, rough
 
@@ -80,7 +80,8 @@ def dual(spectrum: Spectrum, top: Real, lift: Real) -> Real:
     if is_mostly_negative(spectrum, lifted):
         c = lift.exp()
         return c * mean(spectrum, LIMIT, lifted, FINE).value() - excess(c, lift.expm1())
-    log_scale, factor = mean(spectrum, LIMIT_COMPLEMENT, lifted, FINE)
+    # The lift is most of a large limit, and it is exact, so the mean needs fewer digits there.
+    log_scale, factor = mean(spectrum, LIMIT_COMPLEMENT, lifted, BRISK if lift > 32 else FINE)
     return 1 + lift - Scaled(log_scale + lift, factor).value()
 
 
