@@ -15,6 +15,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 
 def letter_dtype(alphabet: int) -> np.dtype[Any]:
+    """The dtype of words over an alphabet of that size."""
     return np.dtype(np.uint8 if alphabet <= 256 else np.uint16)
 
 
@@ -23,16 +24,28 @@ def raw(letters: Letters) -> Bytes:
     return letters if letters.itemsize == 1 else letters.view(np.uint8)
 
 
+def check_unmasked(values: Any, name: str, depth: int = 0) -> None:
+    """Refuse masked entries, whose hidden values NumPy would hand over like any others.
+
+    Lists and tuples are searched for masked rows, down to `depth` levels.
+    """
+    if depth and isinstance(values, list | tuple):
+        for row in values:
+            check_unmasked(row, name, depth - 1)
+    # The mask of a structured array is structured too, so it is read as bytes.
+    elif hasattr(values, "mask") and 1 in np.asarray(np.ma.getmask(values)).tobytes():
+        raise ILDError(f"{name} has masked entries; fill them first, as with .filled()")
+
+
 def whole_numbers(values: ArrayLike, name: str) -> NDArray[Any]:
     """An array of at least one axis, whose entries are whole numbers of whatever dtype."""
     if isinstance(values, bytes):
         return np.frombuffer(values, np.uint8)
-    if hasattr(values, "mask") and np.ma.is_masked(values):
-        raise ILDError(f"{name} has masked entries; fill them first")
     try:
         array = np.asarray(values)
     except ValueError:
         raise ILDError(f"{name} has rows of different lengths; give whole blocks") from None
+    check_unmasked(values, name, array.ndim - 1)
     kind = array.dtype.kind
     if array.ndim == 0 or kind not in "biufO":
         given = type(values).__name__ if array.ndim == 0 else f"an array of {array.dtype}"
@@ -68,6 +81,7 @@ def outside(rows: NDArray[Any], stop: int) -> NDArray[np.bool_] | None:
 
 
 def as_bits(rows: NDArray[Any]) -> Bytes:
+    """Rows of zeros and ones as the contiguous bytes that the kernels take."""
     if (bad := outside(rows, 2)) is not None:
         block, position = np.argwhere(bad)[0]
         raise ILDError(
@@ -91,6 +105,7 @@ def as_letters(rows: NDArray[Any], alphabet: int) -> tuple[Letters, NDArray[np.b
 
 
 def one_word(word: ArrayLike, n: int) -> NDArray[Any]:
+    """Exactly one block of whole numbers."""
     array = whole_numbers(word, "word")
     if array.shape != (n,):
         raise ILDError(f"word has shape {array.shape}; give one block of {n:,} letters")
@@ -98,6 +113,7 @@ def one_word(word: ArrayLike, n: int) -> NDArray[Any]:
 
 
 def check_alphabet(word: NDArray[Any], alphabet: int, where: str) -> None:
+    """Refuse a word with a letter outside the alphabet. `where` names the word in the message."""
     if (bad := outside(word, alphabet)) is not None:
         position = int(np.argmax(bad))
         raise NotACodewordError(

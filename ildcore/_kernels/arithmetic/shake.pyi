@@ -1,0 +1,3 @@
+WAYS: int
+
+def digests(seeds: bytes, size: int, highest_level: int = 2) -> bytearray: ...

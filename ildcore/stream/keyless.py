@@ -1,0 +1,138 @@
+"""Streams without a key: a nonce, and then frames with checksums, scrambled by that nonce.
+
+Files are not uniform, and the codes' guarantee is for uniform messages; hence the scrambling.
+It is not secrecy: whoever has the code can decode. docs/format.md fixes the layout.
+"""
+
+import hashlib
+import itertools
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from .._format import (
+    CHECKSUM_BYTES,
+    FORMAT,
+    FRAME_BYTES,
+    LENGTH_BYTES,
+    NONCE_BYTES,
+    PAD_SEGMENT_BYTES,
+)
+from .._kernels.arithmetic import shake
+from .._randomness import Source
+from ..codes.base import Code
+from ..errors import CorruptStreamError
+from .buffers import Reader
+from .framing import Framing
+from .messages import Messages
+
+
+def _pad(nonce: bytes) -> Iterator[bytes | memoryview]:
+    """The endless pad of a nonce, in parts.
+
+    The kernel computes several whole segments at once. A short stream should not pay for those, so
+    the start of the first segment is computed apart.
+    """
+    head = hashlib.shake_128(nonce + bytes(8))
+    skip = 0
+    for stop in (1 << 9, 1 << 13):
+        yield head.digest(stop)[skip:]
+        skip = stop
+    for first in itertools.count(step=shake.WAYS):
+        seeds = b"".join(nonce + (first + i).to_bytes(8, "big") for i in range(shake.WAYS))
+        yield memoryview(shake.digests(seeds, PAD_SEGMENT_BYTES))[skip:]
+        skip = 0
+
+
+def _scrambled(parts: Iterable[bytes | memoryview], nonce: bytes) -> Iterator[memoryview]:
+    """The parts XORed with the nonce's pad, and cut further where a part of the pad ends."""
+    pads, pad = _pad(nonce), np.empty(0, np.uint8)
+    for part in parts:
+        data = np.frombuffer(part, np.uint8)
+        while len(data):
+            if not len(pad):
+                pad = np.frombuffer(next(pads), np.uint8)
+            size = min(len(data), len(pad))
+            yield (data[:size] ^ pad[:size]).data
+            data, pad = data[size:], pad[size:]
+
+
+class Keyless(Framing):
+    """The nonce of a new stream comes from `source`."""
+
+    def __init__(self, code: Code, source: Source) -> None:
+        super().__init__(code)
+        self._source = source
+
+    def overhead(self, size: int) -> int:
+        return NONCE_BYTES + 1 + (size // FRAME_BYTES + 1) * (LENGTH_BYTES + CHECKSUM_BYTES)
+
+    def _checksum(self, nonce: bytes, index: int, frame: bytes) -> bytes:
+        checksum = hashlib.sha256(self.fingerprint + nonce + index.to_bytes(8, "big"))
+        checksum.update(frame)
+        return checksum.digest()[:CHECKSUM_BYTES]
+
+    def wrap(self, data: Reader) -> Iterator[bytes | memoryview]:
+        nonce = self._source.bytes(NONCE_BYTES)
+        return itertools.chain([nonce], _scrambled(self._body(data, nonce), nonce))
+
+    def _body(self, data: Reader, nonce: bytes) -> Iterator[bytes]:
+        yield bytes([FORMAT])
+        for index in itertools.count():
+            frame = data.read(FRAME_BYTES)
+            length = len(frame).to_bytes(LENGTH_BYTES, "big")
+            yield b"".join([length, frame, self._checksum(nonce, index, frame)])
+            if len(frame) < FRAME_BYTES:
+                break
+        yield bytes(-(-self._padding_bits(data.count) // 8))
+
+    def _padding_bits(self, size: int) -> int:
+        return self.blocks_for(size) * self.bits - 8 * (size + self.overhead(size))
+
+    def unwrap(self, messages: Messages) -> Iterator[bytes]:
+        stream = Reader(messages)
+        nonce = _exactly(stream, NONCE_BYTES)
+        body, size = Reader(_scrambled(stream.remaining(), nonce)), 0
+        if _exactly(body, 1)[0] != FORMAT:
+            raise CorruptStreamError(
+                f"letters is no stream of format {FORMAT} for this code: it needs a key, or was "
+                "changed, or made with another code or a later release"
+            )
+        for index in itertools.count():
+            length = int.from_bytes(_exactly(body, LENGTH_BYTES), "big")
+            if length > FRAME_BYTES:
+                raise _bad_frame(size)
+            frame = _exactly(body, length)
+            if _exactly(body, CHECKSUM_BYTES) != self._checksum(nonce, index, frame):
+                raise _bad_frame(size)
+            size += length
+            if length < FRAME_BYTES:
+                break
+            yield frame
+        # Asking for more than the padding either reaches the end or decodes a surplus block.
+        spare = self._padding_bits(size)
+        padding = np.frombuffer(body.read(spare // 8 + 2), np.uint8)
+        if messages.blocks != self.blocks_for(size):
+            raise CorruptStreamError(
+                f"the stream should have {self.blocks_for(size):,} blocks: it was cut or extended"
+            )
+        if np.unpackbits(padding, count=spare).any():
+            raise CorruptStreamError(
+                "the padding of the last block is wrong: the stream was changed"
+            )
+        yield frame
+
+
+def _exactly(reader: Reader, size: int) -> bytes:
+    if len(data := reader.read(size)) < size:
+        raise CorruptStreamError(
+            "the stream ends early: it was cut, changed, or made with another code or with a key"
+        )
+    return data
+
+
+def _bad_frame(good_bytes: int) -> CorruptStreamError:
+    return CorruptStreamError(
+        f"the checksum fails after {good_bytes:,} good bytes: the stream was changed"
+        + ("" if good_bytes else ", or made with another code or with a key")
+    )
