@@ -4,6 +4,7 @@ Each target must give a consistent result or an ILDError.
 """
 
 import contextlib
+import io
 import json
 import sys
 import tempfile
@@ -14,20 +15,17 @@ import numpy as np
 
 with atheris.instrument_imports(include=["ildcore"]):
     import ildcore
-    from ildcore.cli.histogram import read_histogram
+    from ildcore.cli import letters as letters_files
 
 from helpers import ZOO
 
 CODES = [build() for name, build in ZOO.items() if "random" not in name]
+CODES += [ildcore.LLFCode([3, 1], 12, bits=bits) for bits in (1, 3, 8)]
 DESCRIPTIONS = [
     v["description"] for v in json.loads(Path(__file__).with_name("vectors.json").read_text())
 ]
-HISTOGRAMS = [
-    "Title\nletter;share\na;50 %\nb;37,5%\nc;12,5%\n",
-    "0.5,1/4,2.5e-1",
-    'a,"1,200"\nb,800\ntotal,2000',
-    "0 1 2\n4 2 1",
-]
+KEY = bytes(range(32))
+NPY_CODE = ildcore.LLFCode([1, 1], 100, bits=100)
 
 
 def is_quick(data):
@@ -51,33 +49,67 @@ def fuzz_json(data):
         assert code.decode(code.encode(code.K - 1, rng=0)) == code.K - 1
 
 
-def fuzz_stream(data):
-    """The input picks a code, and edits a good stream: its letters, or the bits below them."""
-    choices = atheris.FuzzedDataProvider(data)
-    code, sent = (
-        choices.PickValueInList(CODES),
-        choices.ConsumeBytes(choices.ConsumeIntInRange(0, 9)),
-    )
-    letters, in_bits = ildcore.encode(sent, code, rng=0), choices.ConsumeBool()
-    values = code.decode_bits(letters) if in_bits else letters
-    blocks = len(letters) // code.n + choices.ConsumeIntInRange(0, 4) - 2
-    values = np.resize(values, max(1, blocks) * (code.bits if in_bits else code.n))
+def edited(choices, values, block, top):
+    """With blocks of `block` values dropped, repeated or swapped, and values set to 0 .. top."""
+    blocks = len(values) // block + choices.ConsumeIntInRange(0, 4) - 2
+    rows = np.resize(values, (max(1, blocks), block))
     while choices.remaining_bytes():
-        at = choices.ConsumeIntInRange(0, len(values) - 1)
-        values[at] = choices.ConsumeIntInRange(0, 1 if in_bits else len(code.target))
-    with contextlib.suppress(ildcore.CorruptStreamError):
-        assert ildcore.decode(code.encode_bits(values, rng=0) if in_bits else values, code) == sent
+        i, j = (choices.ConsumeIntInRange(0, len(rows) - 1) for _ in range(2))
+        if choices.ConsumeBool():
+            rows[[i, j]] = rows[[j, i]]
+        else:
+            rows[i, choices.ConsumeIntInRange(0, block - 1)] = choices.ConsumeIntInRange(0, top)
+    return rows.reshape(-1)
 
 
-def fuzz_histogram(data):
+def fuzz_stream(data, key=None):
+    """The input picks a code, and edits a good stream: its letters, or the bits below them.
+
+    What is released must be a start of what was sent, and only the same bits may decode to the end.
+    """
+    choices = atheris.FuzzedDataProvider(data)
+    code = choices.PickValueInList(CODES)
+    sent = choices.ConsumeBytes(choices.ConsumeIntInRange(0, 9))
+    if choices.ConsumeIntInRange(0, 255) == 77 and code.bits >= 100:  # to the edge of a chunk
+        sent += bytes(65_530)
+    letters = ildcore.encode(sent, code, key=key, rng=0)
+    bits, received = code.decode_bits(letters), b""
+    if choices.ConsumeBool():
+        letters = code.encode_bits(edited(choices, bits, code.bits, 1), rng=0)
+    else:
+        letters = edited(choices, letters, code.n, len(code.target))
+    is_intact = np.array_equal(code.decode_bits(letters, on_invalid="zeros"), bits)
+    is_intact = is_intact and code.contains(letters.reshape(-1, code.n)).all()
+    try:
+        for part in ildcore.decode_pieces(np.array_split(letters, 3), code, key=key):
+            received += part
+            assert sent.startswith(received)
+    except ildcore.CorruptStreamError:
+        assert not is_intact
+    else:
+        assert is_intact and received == sent
+
+
+def fuzz_keyed(data):
+    fuzz_stream(data, KEY)
+
+
+def fuzz_npy(data):
     with contextlib.suppress(ildcore.ILDError):
-        assert len(read_histogram(data)) >= 2
+        pieces = letters_files.read(io.BytesIO(data), 2, named_npy=len(data) % 2 == 0)
+        assert b"".join(ildcore.decode_pieces(pieces, NPY_CODE)) == b""
+
+
+def saved(dtype):
+    np.save(file := io.BytesIO(), ildcore.encode(b"", NPY_CODE, rng=0).astype(dtype))
+    return file.getvalue()
 
 
 TARGETS = {
-    "json": (fuzz_json, DESCRIPTIONS),
-    "stream": (fuzz_stream, ["seed"]),
-    "histogram": (fuzz_histogram, HISTOGRAMS),
+    "json": (fuzz_json, [text.encode() for text in DESCRIPTIONS]),
+    "stream": (fuzz_stream, [b"seed"]),
+    "keyed": (fuzz_keyed, [b"seed"]),
+    "npy": (fuzz_npy, [saved(dtype) for dtype in ("u1", "?", ">i2", "<f2")]),
 }
 
 if __name__ == "__main__":
@@ -85,7 +117,7 @@ if __name__ == "__main__":
     corpus = Path(tempfile.gettempdir(), f"ildcore-fuzz-{sys.argv[1]}")
     corpus.mkdir(exist_ok=True)
     for i, seed in enumerate(seeds):
-        (corpus / f"seed-{i}").write_text(seed)
-    options = ["-max_len=400", "-timeout=60", f"-artifact_prefix={corpus}-", *sys.argv[2:]]
+        (corpus / f"seed-{i}").write_bytes(seed)
+    options = ["-max_len=800", "-timeout=60", f"-artifact_prefix={corpus}-", *sys.argv[2:]]
     atheris.Setup([sys.argv[0], str(corpus), *options], target)
     atheris.Fuzz()

@@ -1,17 +1,17 @@
 """The `ildcore` command: it runs a subcommand, and turns any failure into one line."""
 
 import argparse
-import os
+import contextlib
 import signal
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import NoReturn
 
 from .. import __version__
 from ..errors import ILDError
-from . import coding, demo, design, files, studies
+from . import coding, demo, design, files, stderr, studies
 
 _EXAMPLES = """\
 examples:
@@ -64,7 +64,7 @@ def _run(options: argparse.Namespace) -> int:
         return _fail(error)
     except OSError as error:
         if error.filename is None and sys.stdout is sys.__stdout__:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again, flushing at exit
+            stderr.point_at_nothing(1)  # or Python fails again, flushing standard output at exit
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else error)
     except MemoryError:
         return _fail("out of memory; free some, or choose a smaller n")
@@ -75,9 +75,9 @@ def _run(options: argparse.Namespace) -> int:
     return 0
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """The exit status."""
-    options = _parser().parse_args(arguments)
+@contextlib.contextmanager
+def _stopping_on_signals() -> Iterator[None]:
+    """Turn a request to end into an exception, unless the host program handles or ignores it."""
     ours = (
         (signal.SIGTERM, signal.SIGHUP)
         if threading.current_thread() is threading.main_thread()
@@ -87,7 +87,40 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for number in unclaimed:
         signal.signal(number, _stop)
     try:
-        return _run(options)
+        yield
     finally:
         for number in unclaimed:
             signal.signal(number, signal.SIG_DFL)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the `ildcore` command.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        What follows the command's name, by default `sys.argv[1:]`.
+
+    Returns
+    -------
+    int
+        The exit status: 0, or 1 after a failure, or 128 plus the number of a signal.
+
+    Raises
+    ------
+    SystemExit
+        With status 2 after bad usage, and with 0 after `--help` or `--version`.
+
+    Notes
+    -----
+    The command is beyond the paper. docs/command-line.md describes it.
+
+    Examples
+    --------
+    >>> main(["verify", "no such file"])
+    1
+    """
+    with stderr.forgiving():
+        options = _parser().parse_args(arguments)
+        with _stopping_on_signals():
+            return _run(options)

@@ -1,9 +1,8 @@
 """Input and output. `-` is a standard stream, and a file is whole or not there at all."""
 
 import contextlib
-import errno
 import os
-import secrets
+import re
 import stat
 import sys
 from collections.abc import Iterator
@@ -13,9 +12,14 @@ from ..codes.base import Code
 from ..errors import ILDError, LimitError
 from ..kinds import from_json
 from ..limits import MAX_JSON_BYTES
+from .replacing import replacing
 
-STANDARD_OUTPUT = ("-", "/dev/stdout")
+STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 _PIECE_BYTES = 1 << 20
+_MOST_LINKS = 40  # the system gives up on a longer chain
+_DESCRIPTOR_ENTRY = re.compile(
+    r"(?:/dev|(?P<process>/proc/[0-9]+)(?:/task/[0-9]+)?)/fd/(?P<number>[0-9]{1,9})"
+)
 
 
 def tell(text: str) -> None:
@@ -47,6 +51,7 @@ def blaming(path: str) -> Iterator[None]:
 
 @contextlib.contextmanager
 def reading(path: str) -> Iterator[BinaryIO]:
+    """An input: a file, or standard input for `-`."""
     if path == "-":
         yield _standard(sys.stdin, "input")
     else:
@@ -55,6 +60,7 @@ def reading(path: str) -> Iterator[BinaryIO]:
 
 
 def read_whole(path: str, limit: int) -> bytes:
+    """All of an input, which may have up to `limit` bytes."""
     with reading(path) as file:
         data = file.read(limit + 1)
     if len(data) > limit:
@@ -63,6 +69,7 @@ def read_whole(path: str, limit: int) -> bytes:
 
 
 def read_code(path: str) -> Code:
+    """The code that a file describes."""
     with blaming(path):
         return from_json(read_whole(path, MAX_JSON_BYTES))
 
@@ -110,42 +117,102 @@ def write_all(file: BinaryIO, data: bytes | memoryview) -> None:
         rest = rest[file.write(rest) :]
 
 
+def _descriptor_entry(path: str) -> re.Match[str] | None:
+    """The entry in a table of open descriptors that a path's symbolic links lead to, if any.
+
+    Such an entry looks like a link to a file, but stands for the file as it was opened: perhaps to
+    append, or at a place after earlier output.
+    """
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        path = os.path.join(os.path.realpath(folder), name)
+        if (entry := _DESCRIPTOR_ENTRY.fullmatch(path)) or not os.path.islink(path):
+            return entry
+        path = os.path.join(os.path.dirname(path), os.readlink(path))
+    return None
+
+
+def _own_descriptor(path: str) -> int | None:
+    """The descriptor of this process that an output's name stands for, if any."""
+    if path in STANDARD_OUTPUT:
+        return 1
+    entry = _descriptor_entry(path)
+    if entry and entry["process"] in (None, os.path.realpath("/proc/self")):
+        return int(entry["number"])
+    return None
+
+
+def is_standard_output(path: str | None) -> bool:
+    """Whether the path is `-`, `/dev/stdout`, `/dev/fd/1` or any other name for that stream."""
+    return path is not None and _own_descriptor(path) == 1
+
+
+def _identity(path: str, standard: Any) -> object:
+    """A value that is equal for all names of one file. `-` stands for the stream `standard`.
+
+    It is None for a pipe, a terminal and the like, which store nothing.
+    """
+    try:
+        status = os.fstat(standard.fileno()) if path == "-" else os.stat(path)
+    except (OSError, AttributeError):  # a file yet to be made, or a stream without one
+        return None if path == "-" else os.path.realpath(path)
+    stores = stat.S_ISREG(status.st_mode) or stat.S_ISBLK(status.st_mode)
+    return (status.st_dev, status.st_ino) if stores else None
+
+
+def _shown(output: str) -> str:
+    return "standard output" if output == "-" else output
+
+
 def check_distinct(output: str | None, *inputs: str | None) -> None:
-    """Refuse an output that would replace a file which cannot be had back from it."""
-    named = {os.path.realpath(path) for path in inputs if path and path != "-"}
-    if output and output not in ("-", os.devnull) and os.path.realpath(output) in named:
-        raise ILDError(f"{output} is named twice, and would be lost; choose another name")
+    """Refuse an output that would overwrite a file which cannot be had back from it."""
+    if not output or output == os.devnull:
+        return
+    written = _identity(output, sys.stdout)
+    for path in filter(None, inputs):
+        if path == output != "-" or (written and written == _identity(path, sys.stdin)):
+            other = "standard input" if path == "-" else path
+            how = "is named twice" if path == output != "-" else f"is the same file as {other}"
+            raise ILDError(f"{_shown(output)} {how}, and would be lost; choose another name")
+
+
+def _is_replaced(path: str) -> bool:
+    """Whether an output is a regular file, old or new, and so is written aside."""
+    if path in STANDARD_OUTPUT or not os.path.basename(path) or _descriptor_entry(path):
+        return False
+    return os.path.isfile(path) or not os.path.exists(path)
+
+
+def check_not_read_back(output: str, source: str) -> None:
+    """Refuse to write into the file being read, which with `>>` would grow without end.
+
+    An output that is written aside may well have its input's name.
+    """
+    written = None if _is_replaced(output) else _identity(output, sys.stdout)
+    if written and written == _identity(source, sys.stdin):
+        raise ILDError(
+            f"{_shown(output)} is the same file as the input; write to another, or give the "
+            "file's own name as the output to replace it"
+        )
 
 
 @contextlib.contextmanager
 def writing(path: str) -> Iterator[BinaryIO]:
-    """A file that is written aside, and takes its name only if all goes well."""
-    if path in STANDARD_OUTPUT:
+    """An output. A regular file changes only if all goes well; the rest is written as it comes."""
+    descriptor = _own_descriptor(path)
+    if descriptor == 1:
         yield (stream := _standard(sys.stdout, "output"))
         stream.flush()
-        return
-    old = os.stat(path) if os.path.exists(path) else None
-    if not os.path.basename(path) or (old and not stat.S_ISREG(old.st_mode)):
-        with open(path, "wb") as device:  # a pipe or a device, or else the error that fits
-            yield device
-        return
-    if old and not os.access(path, os.W_OK):
-        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
-    final = os.path.realpath(path)
-    aside = os.path.join(os.path.dirname(final), f".ildcore-{secrets.token_hex(8)}")
-    try:
-        with open(aside, "xb") as file:
-            if old:
-                with contextlib.suppress(OSError):
-                    os.fchown(file.fileno(), old.st_uid, old.st_gid)
-                os.fchmod(file.fileno(), stat.S_IMODE(old.st_mode))
+    elif descriptor is not None:
+        try:
+            os.write(descriptor, b"")
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, path) from None
+        with open(descriptor, "wb", closefd=False) as file:
             yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(aside, final)
-    except BaseException as error:
-        with contextlib.suppress(OSError):
-            os.unlink(aside)
-        if isinstance(error, OSError) and error.filename == aside:
-            error.filename = path
-        raise
+    elif _is_replaced(path):
+        with replacing(path, os.stat(path) if os.path.exists(path) else None) as file:
+            yield file
+    else:  # another process's descriptor, a pipe or a device, or else the error that fits
+        with open(path, "ab" if _descriptor_entry(path) else "wb") as file:
+            yield file

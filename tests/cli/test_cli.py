@@ -171,7 +171,7 @@ def test_a_failure_is_one_line_and_changes_no_file(run, line, says):
 def test_usage(run):
     for line in ("", "encode", "design -n ten", "design --pmf 1,,2"):
         assert "--help" in run(line, 2)
-    for name in ("", "design", "encode", "decode", "verify", "sweep", "figures", "demo"):
+    for name in ("", "design", "encode", "decode", "keygen", "verify", "sweep", "figures", "demo"):
         assert "examples:" in run(f"{name} --help")
 
 
