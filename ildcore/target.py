@@ -27,6 +27,8 @@ from .limits import MAX_TARGET_BITS, MAX_WEIGHT_BITS
 
 __all__ = ["Target"]
 
+NORMALIZE_CALL = "Target(pmf, normalize=True)"  # in an error, where the command line puts its flag
+
 Number: TypeAlias = "float | Fraction | Decimal | str | SupportsFloat"
 """An integer or float of Python, NumPy or gmpy2, a `Fraction`, a `Decimal`, or text like "1/3"."""
 Numbers: TypeAlias = "Mapping[Any, Number] | Iterable[Number]"
@@ -290,7 +292,7 @@ def _weights(pmf: Any, normalize: bool) -> tuple[int, ...]:
             shown = f"{ratio(total, scale):.9g}" if total < scale << 64 else show(total // scale)
             raise ILDError(
                 f"pmf sums to {shown}, not to 1; give whole counts, or use "
-                "Target(pmf, normalize=True) to take the entries as weights"
+                f"{NORMALIZE_CALL} to take the entries as weights"
             )
     common = gmpy2.gcd(*counts)
     check_weight_size(total // common, len(entries))

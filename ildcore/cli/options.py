@@ -9,9 +9,9 @@ from typing import Any
 from .._values import rational
 from ..errors import ILDError
 from ..limits import MAX_HISTOGRAM_BYTES
-from ..target import Target
+from ..target import NORMALIZE_CALL, Target
 from . import files
-from .histogram import read_histogram
+from .histogram import DECIMAL_MARKS, DELIMITERS, Choices, reading_of
 
 
 def command(
@@ -59,10 +59,43 @@ def wholes(text: str) -> list[int]:
     return [whole(word) for word in words(text)]
 
 
+def _count(text: str) -> int:
+    if (value := whole(text)) < 0:
+        raise argparse.ArgumentTypeError(f"it must not be negative, and is {text[:40]}")
+    return value
+
+
+def _name_or_number(text: str) -> int | str:
+    return int(text) if re.fullmatch("[0-9]{1,9}", text) else text
+
+
 def add_target(parser: argparse.ArgumentParser, required: bool) -> None:
+    """--pmf, --pmf-file, and the flags that settle how a file is read. `target_of` reads them."""
     group = parser.add_mutually_exclusive_group(required=required)
     group.add_argument("--pmf", type=words, help="probabilities or counts: 0.89,0.11 or 4,2,1")
-    group.add_argument("--pmf-file", metavar="FILE", help="a histogram, as a row, a column or rows")
+    group.add_argument("--pmf-file", metavar="FILE", help="a histogram: a table, JSON or .npy")
+    parser.add_argument(
+        "--normalize", action="store_true", help="take the values as weights, whatever their sum"
+    )
+    file = parser.add_argument_group("how to read --pmf-file (a refusal names the flag to use)")
+    series = file.add_mutually_exclusive_group()
+    for name in ("column", "row"):
+        series.add_argument(
+            f"--{name}",
+            type=_name_or_number,
+            metavar="NAME-OR-NUMBER",
+            help=f"the {name} that holds the values, counted from 1",
+        )
+    file.add_argument("--skip-rows", type=_count, metavar="N", help="leave out the first N lines")
+    for name, meaning in {
+        "header": "the first row names the columns",
+        "comments": "a line that starts with # is a comment even if it looks like a row",
+        "quotes": "a quoted cell may span lines",
+    }.items():
+        file.add_argument(f"--{name}", action=argparse.BooleanOptionalAction, help=meaning)
+    file.add_argument("--total", choices=["first", "last", "none"], help="which value is a total")
+    file.add_argument("--delimiter", choices=DELIMITERS, help="what parts the cells")
+    file.add_argument("--decimal", choices=DECIMAL_MARKS, help="the decimal mark")
 
 
 def add_workers(parser: argparse.ArgumentParser, what: str) -> None:
@@ -78,10 +111,21 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
 
 
 def target_of(options: argparse.Namespace) -> Target:
+    """The target of --pmf or --pmf-file. Standard error is told what was read from a file."""
+    choices = Choices(*(getattr(options, field) for field in Choices._fields))
     if options.pmf_file is not None:
         with files.blaming(options.pmf_file):
-            return read_histogram(files.read_whole(options.pmf_file, MAX_HISTOGRAM_BYTES))
+            reading = reading_of(files.read_whole(options.pmf_file, MAX_HISTOGRAM_BYTES), choices)
+        name = "standard input" if options.pmf_file == "-" else options.pmf_file
+        files.tell(f"{name}: {reading.report}")
+        for warning in reading.warnings:
+            files.tell(f"{name}: warning: {warning}")
+        return reading.target
     if options.pmf is None:
         raise ILDError("give the target as --pmf or --pmf-file")
-    counts = all(re.fullmatch("[0-9]+", entry) for entry in options.pmf)
-    return Target([int(rational(entry, "pmf")) for entry in options.pmf] if counts else options.pmf)
+    if unused := choices.flags_beyond(Choices(normalize=choices.normalize)):
+        raise ILDError(f"{unused} is for --pmf-file; leave it out with --pmf")
+    try:
+        return Target(options.pmf, normalize=choices.normalize)
+    except ILDError as error:
+        raise type(error)(str(error).replace(NORMALIZE_CALL, "--normalize")) from None
