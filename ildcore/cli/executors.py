@@ -33,6 +33,7 @@ def _serve_parent() -> None:
 
 @contextlib.contextmanager
 def _processes(workers: int) -> Iterator[Executor]:
+    """A pool that does not wait for its running tasks if the sweep is stopped."""
     others, hook = set(multiprocessing.active_children()), threading.excepthook
     pool = ProcessPoolExecutor(threads_for(workers), initializer=_serve_parent)
     try:
@@ -49,6 +50,7 @@ def _processes(workers: int) -> Iterator[Executor]:
 
 @contextlib.contextmanager
 def _cluster(address: str) -> Iterator[Any]:
+    """A client of a Dask scheduler, whose failures become one line."""
     distributed = extra("distributed", "dask")
     try:
         with distributed.Client(address) as client:

@@ -14,11 +14,15 @@ from .._values import show
 from ..codes.description import plain
 from ..errors import ILDError
 from ..measures.interval import PRECISION, Interval
+from ..target import Target
 
-_LONGEST_LINE = 1 << 16
+_LONGEST_LINE = 1 << 20
+_LONGEST_GRID = 1 << 28
 
 
 class Point(NamedTuple):
+    """With the target, this fixes a result, whichever grid it is part of."""
+
     method: str
     n: int
     bits: int
@@ -62,22 +66,31 @@ def _parse(line: bytes) -> tuple[Point, Result]:
 
 
 class Checkpoint:
-    """A line that names the sweep, and then a line for each point."""
+    """A line that names the target and the first grid, and then a line for each point.
 
-    def __init__(self, file: BinaryIO, sweep: dict[str, Any]) -> None:
+    Any sweep of that target may add its points. Lines are only ever added at the end.
+    """
+
+    def __init__(self, file: BinaryIO, target: Target, grid: dict[str, Any]) -> None:
         """`file` is open to read and to append."""
-        self.file, self.header = file, _compact({"format": FORMAT, "sweep": plain(sweep)}) + b"\n"
+        self.file = file
+        self.header = _compact({"format": FORMAT, "sweep": plain({"weights": target, **grid})})
+        self.stem = self.header[: self.header.index(b"]") + 1]  # up to the end of the weights
 
     def resume(self) -> Iterator[tuple[Point, Result]]:
-        """The points so far. A last line that was cut short is dropped."""
+        """The points so far, from the oldest. A last line that was cut short is dropped."""
         self.file.seek(0)
-        first = self.file.readline(len(self.header) + _LONGEST_LINE).replace(b"\r\n", b"\n")
-        if first != self.header:
-            if not self.header.startswith(first):
-                raise self._refusal(first)
+        first = self.file.readline(len(self.stem))
+        is_ours = self.stem.startswith(first)
+        longest = len(self.header) + (_LONGEST_GRID if is_ours else _LONGEST_LINE)
+        if not first.endswith(b"\n"):
+            first += self.file.readline(longest)
+        is_cut = not first.endswith(b"\n") and len(first) < longest and b'"crc"' not in first
+        if is_ours and is_cut:  # the file is new, or its first line was never finished
             self.file.truncate(0)
-            self._append(self.header)
+            self._append(self.header + b"\n")
             return
+        self._check_header(first)
         for number, line in enumerate(iter(lambda: self.file.readline(_LONGEST_LINE), b""), 2):
             if not line.endswith(b"\n") and len(line) < _LONGEST_LINE:
                 self.file.truncate(self.file.tell() - len(line))
@@ -98,14 +111,17 @@ class Checkpoint:
         self.file.flush()
         os.fsync(self.file.fileno())
 
-    def _refusal(self, first: bytes) -> ILDError:
+    def _check_header(self, first: bytes) -> None:
         try:
-            theirs, ours = json.loads(first), json.loads(self.header)["sweep"]
+            theirs = json.loads(first)
             if theirs["format"] != FORMAT:
                 why = f"has format {show(theirs['format'])}, and this release reads {FORMAT}"
+            elif theirs["sweep"]["weights"] != json.loads(self.header)["sweep"]["weights"]:
+                why = "belongs to another sweep, with other weights"
+            elif first.startswith(self.stem):
+                return
             else:
-                differing = ", ".join(key for key in ours if theirs["sweep"][key] != ours[key])
-                why = f"belongs to another sweep, with other {differing or 'settings'}"
+                why = "has been rewritten in another layout"
         except (ValueError, KeyError, TypeError, RecursionError):
             why = "is not the file of a sweep"
-        return ILDError(f"the checkpoint {self.file.name} {why}; choose another file")
+        raise ILDError(f"the checkpoint {self.file.name} {why}; choose another file")

@@ -1,7 +1,16 @@
-"""The methods of a sweep: every kind of code, and the bounds."""
+"""The methods of a sweep: every kind of code with its options, and the bounds."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
 
 from .. import bounds
+from .._values import rational, show
+from ..classes.table import Plan
 from ..codes.size import messages
+from ..errors import ILDError, LimitError
 from ..kinds import KINDS
 from ..measures.interval import Interval
 from ..target import Target
@@ -9,14 +18,127 @@ from ..target import Target
 BOUNDS = {"lower": bounds.lower, "limit": bounds.limit, "upper": bounds.upper}
 METHODS = (*KINDS, *BOUNDS)
 
+WITHOUT_TABLE: dict[str, Callable[[Target, int, int], Interval]] = {**BOUNDS, "llf": bounds.llf}
+"""What gives a method's value from the target, n and K where no class table fits."""
 
-def needs_table(method: str, target: Target, n: int) -> bool:
-    return method in BOUNDS or KINDS[method].needs_table(target, n)
+_LONGEST_METHOD = 1 << 16  # so that a point fits on a line of a checkpoint
 
 
-def divergence(method: str, target: Target, n: int, bits: int) -> Interval:
-    if method in BOUNDS:
-        return BOUNDS[method](target, n, messages(n, target.support_size, bits, None, None))
-    if not KINDS[method].takes_zeros:
-        target = Target([weight for weight in target.weights if weight])
-    return KINDS[method].build(target, n, bits=bits).divergence()
+def _whole(text: str, name: str) -> int:
+    value = rational(text, name)
+    if value.denominator != 1:
+        raise ILDError(f"{name} is {show(text)}; it must be a whole number")
+    return int(value)
+
+
+def _wholes(text: str, name: str) -> list[int]:
+    return [
+        _whole(entry.removeprefix("-"), name) * (-1 if entry.startswith("-") else 1)
+        for entry in text.split(",")
+    ]
+
+
+def _flag(text: str, name: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise ILDError(f"{name} is {show(text)}; it must be true or false")
+    return text.lower() == "true"
+
+
+# An option that names files has no reader: such files fix n and the size, which a sweep varies.
+_READERS: dict[str, Callable[[str, str], Any]] = {
+    "number": rational,
+    "whole": _whole,
+    "wholes": _wholes,
+    "flag": _flag,
+}
+
+
+def options_of(name: str) -> dict[str, str]:
+    """The options that a method takes in a sweep, each with the sort of its value."""
+    options = KINDS[name].options if name in KINDS else ()
+    return {option.name: option.value for option in options if option.value in _READERS}
+
+
+def _messages(target: Target, n: int, bits: int) -> int:
+    """2^bits, also past the limit on a code's ranks, which does not bind the bounds."""
+    try:
+        return messages(n, target.support_size, bits, None, None)
+    except LimitError:
+        if bits > n * target.support_size.bit_length():
+            raise
+        return 1 << bits
+
+
+class Method(NamedTuple):
+    """A kind of code or a bound, with keywords for the code's constructor."""
+
+    name: str
+    options: dict[str, Any]
+
+    @property
+    def typical(self) -> mpq | None:
+        """With the target and n, it says which class table the method reads."""
+        return self.options.get("typical")
+
+    def reads_table(self, target: Target, n: int) -> bool:
+        """Whether it reads a class table that may be large."""
+        try:
+            wanted = self.name in BOUNDS or KINDS[self.name].needs_table(target, n)
+            return wanted and Plan(target, n, self.typical).fits
+        except LimitError:  # too large even to plan
+            return False
+
+    def divergence(self, target: Target, n: int, bits: int) -> Interval:
+        """Of the code with so many bits a block, or the bound on it."""
+        is_plain = self.name in WITHOUT_TABLE and not self.options
+        if self.name in BOUNDS or (is_plain and not self.reads_table(target, n)):
+            return WITHOUT_TABLE[self.name](target, n, _messages(target, n, bits))
+        kind = KINDS[self.name]
+        if self.options:  # they may give what `from_target` would derive, such as the energies
+            constructor: Callable[..., Any] = kind.code
+            code = constructor(pmf=target, n=n, bits=bits, **self.options)
+        else:
+            if not kind.takes_zeros:
+                target = Target([weight for weight in target.weights if weight])
+            code = kind.build(target, n, bits=bits)
+        result: Interval = code.divergence()
+        return result
+
+
+def read_method(text: Any) -> Method:
+    """A name, and then options after spaces, as in "llf typical=0.2 random_bits=60"."""
+    name, *settings = text.split() if isinstance(text, str) and text.strip() else [""]
+    if name not in KINDS and name not in BOUNDS:
+        raise ILDError(f"methods has {show(text)}; choose from {', '.join([*KINDS, *BOUNDS])}")
+    if len(text) > _LONGEST_METHOD:
+        raise LimitError(f"the method {show(text)} has more than {_LONGEST_METHOD:,} characters")
+    known, options = options_of(name), {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        key = key.replace("-", "_")
+        if key not in known:
+            takes = f"takes {' and '.join(known)}, as name=value" if known else "takes none"
+            raise ILDError(f"methods has the option {show(setting)}, but {name} {takes}")
+        if key in options:
+            raise ILDError(f"the method {show(text)} has {key} twice; give it once")
+        if not equals and known[key] != "flag":
+            raise ILDError(f"the method {show(text)} has no value for {key}; write {key}=VALUE")
+        options[key] = _READERS[known[key]](value if equals else "true", f"{key} of {name}")
+    return Method(name, options)
+
+
+def split_methods(text: str) -> list[str]:
+    """The methods in a list with commas or spaces, where each option stays with its method."""
+    methods: list[str] = []
+    for word in re.findall(r"[^\s,]+", text.strip("[] ")):
+        if methods and re.match(r"[-+\d]", word):  # a further entry of an option's list
+            methods[-1] += f",{word}"
+        elif methods and ("=" in word or word.replace("-", "_") in _all_options()):
+            methods[-1] += f" {word}"
+        else:
+            methods.append(word)
+    return methods
+
+
+def _all_options() -> set[str]:
+    return {option for name in KINDS for option in options_of(name)}

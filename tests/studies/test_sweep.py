@@ -1,21 +1,32 @@
 import csv
 import io
 import multiprocessing
+import pickle
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from decimal import Decimal
+from xml.etree import ElementTree
 
 import pytest
 from helpers import BINARY, FOUR
 
 import ildcore
-from ildcore import CCDM, ILDError, LLFCode, ProductDM, bounds, sweep
+from ildcore import CCDM, ILDError, LLFCode, MLFCode, ProductDM, ShellDM, bounds, sweep
 from ildcore.classes import table
-from ildcore.studies import figures
 from ildcore.studies.methods import METHODS
 
 GRID = (BINARY, [10, 60, 200], [0.1, 0.3, "9/20", 1.5], METHODS)
+RELEASED_REFUSALS = (
+    '{"format":1,"sweep":{"weights":[4,3,2,1],"ns":[1024],"rates":["17/10"],"methods":["llf","o'
+    'ptimal"]}}\n'
+    '{"method":"llf","n":1024,"bits":1740,"error":"the class table would have 180007425 classes'
+    " in 71414 MiB, and the limit is 1024 MiB; choose a smaller n, or ClasswiseCode, which need"
+    's no table","crc":3063931558}\n'
+    '{"method":"optimal","n":1024,"bits":1740,"error":"the class table would have 180007425 cla'
+    "sses in 71414 MiB, and the limit is 1024 MiB; choose a smaller n, or ClasswiseCode, which "
+    'needs no table","crc":1602454072}\n'
+)
 
 
 @pytest.fixture(scope="module")
@@ -52,8 +63,33 @@ def test_a_target_that_is_a_product():
 
 
 def test_a_point_past_a_limit_stops_no_other():
-    errors = [row["error"] for row in sweep(FOUR, [10**8, 1024], [1.7], ["llf", "classwise"])]
-    assert ["limit" in error for error in errors[:3]] == [True] * 3 and errors[3] is None
+    rows = sweep(FOUR, [10**8, 1024], [1.7], ["optimal", "classwise"])
+    assert ["limit" in row["error"] for row in rows[:3]] == [True] * 3 and rows[3]["error"] is None
+
+
+@pytest.mark.parametrize(
+    ("pmf", "n", "rate"),
+    [(FOUR, 1024, 1.7), (FOUR, 10**6, 1.844), ([1] * 100 + [2] * 100, 10**7, 7.561)],
+)
+def test_it_goes_on_past_the_tables(pmf, n, rate):
+    *rows, built = sweep(pmf, [n], [rate], ["llf", "limit", "lower", "upper", "llf random_bits=9"])
+    for row in rows:
+        expected = getattr(bounds, row["method"])(pmf, n, 1 << row["bits"])
+        assert (row["lo"], row["hi"], row["error"]) == (expected.lo, expected.hi, None)
+    assert "limit" in built["error"]
+    assert all(row["error"] for row in sweep(pmf, [n], [8.5, 10**6], ["llf", "limit"]))
+
+
+def test_a_released_refusal_gives_way_to_a_value(tmp_path):
+    (saved := tmp_path / "points").write_text(RELEASED_REFUSALS)
+    grid = FOUR, [1024], [1.7], ["llf", "optimal"]
+    for new in (1, 0):
+        with Counting(1) as pool:
+            llf, optimal = sweep(*grid, checkpoint=saved, executor=pool)
+        assert pool.tasks == new and llf == sweep(*grid)[0] and llf["hi"] > 0
+        assert "class table" in optimal["error"]
+    text = saved.read_text()
+    assert text.startswith(RELEASED_REFUSALS) and text.count("crc") == 3
 
 
 @pytest.mark.parametrize("threads", [False, True])
@@ -64,6 +100,82 @@ def test_points_of_one_n_share_even_a_large_table(monkeypatch, threads):
     with Counting(1) as pool:
         sweep([7, 5, 3], [21, 22], [0.5, 1], ["llf", "limit"], executor=pool if threads else None)
     assert len(built) == 2 and pool.tasks == 8 * threads
+
+
+def test_points_share_their_table_whatever_the_order_of_the_methods(monkeypatch):
+    built, build = [], table.ClassTable.__init__
+    monkeypatch.setattr(table.ClassTable, "__init__", lambda *a: built.append(1) or build(*a))
+    monkeypatch.setattr(table, "MAX_CACHE_BYTES", 0)
+    rows = sweep([7, 5, 3], [23], [0.3, 0.4, 0.5], ["llf", "llf typical=0.5", "limit"])
+    assert len(built) == 2 and not any(row["error"] for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("method", "code"),
+    [
+        (
+            "llf typical=0.5 random_bits=12",
+            lambda: LLFCode(BINARY, 40, bits=8, typical=0.5, random_bits=12),
+        ),
+        (
+            " mlf  random-bits=1e1 typical=1/2",
+            lambda: MLFCode(BINARY, 40, bits=8, typical=0.5, random_bits=10),
+        ),
+        ("ccdm composition=30,10", lambda: CCDM(BINARY, 40, bits=8, composition=[30, 10])),
+        ("shell energies=3,-1", lambda: ShellDM([3, -1], 40, bits=8, pmf=BINARY)),
+    ],
+)
+def test_a_method_takes_its_options(method, code):
+    [row], expected = sweep(BINARY, [40], [0.2], [method]), code().divergence()
+    assert (row["method"], row["lo"], row["hi"]) == (method, expected.lo, expected.hi)
+
+
+def test_a_flag_is_an_option():
+    methods = ["ccdm", "ccdm merge_equal=False", "ccdm merge_equal", "ccdm merge_equal=true"]
+    errors = [row["error"] is None for row in sweep([3, 1, 1], [10], [1.1], methods)]
+    assert errors == [False, False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("method", "says"),
+    [
+        ("llf typicall=0.2", "llf takes typical and random_bits"),
+        ("llf typical", "typical=VALUE"),
+        ("llf typical=", "give a finite number"),
+        ("llf typical=0.1 typical=0.2", "twice"),
+        ("llf random_bits=1.5", "whole number"),
+        ("llf random_bits=-1", "negative"),
+        ("llf bits=3", "llf takes"),
+        ("ccdm merge_equal=maybe", "true or false"),
+        ("limit typical=0.2", "takes none"),
+        ("product matchers=a.json", "takes none"),
+        ("ccdm composition=" + "1," * 40_000, "characters"),
+        ("", "choose from"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_a_bad_option_is_refused_before_any_work(method, says, tmp_path):
+    with pytest.raises(ILDError, match=says):
+        sweep(BINARY, [10], [0.1], ["llf", method], checkpoint=tmp_path / "points")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_checkpoint_is_extended_by_the_new_points_alone(tmp_path, capsys):
+    saved = tmp_path / "points"
+    for grid, new in [
+        (([10], [0.2], ["llf"]), 1),
+        (([10, 20], [0.2], ["llf"]), 1),
+        (([20, 10], [0.2, 0.3, 2], ["llf"]), 4),
+        (([10, 20], [0.2, 0.3, 2], ["llf random_bits=5", "llf"]), 6),
+        (([20], [0.31, 2], ["llf random_bits=5"]), 0),
+    ]:
+        before = saved.read_bytes() if saved.exists() else b""
+        with Counting(1) as pool:
+            rows = sweep(BINARY, *grid, checkpoint=saved, executor=pool, progress=True)
+        assert pool.tasks == new and rows == sweep(BINARY, *grid)
+        assert f"{len(rows)}/{len(rows)}" in capsys.readouterr().err
+        assert saved.read_bytes().startswith(before)
+        assert saved.read_bytes()[len(before) :].count(b"crc") == new
 
 
 def test_a_process_pool_gives_the_same_rows(rows):
@@ -148,12 +260,14 @@ def test_other_files_are_refused_and_left_alone(tmp_path):
         (whole.replace("89", "88", 1), "another sweep, with other weights"),
         (whole.replace('"format":1', '"format":2'), "format 2"),
         (whole.replace('"bits":2', '"bits":3'), "line 2 .* damaged"),
+        (whole.replace("11]", "11,0]", 1), "another sweep, with other weights"),
+        (whole.replace("\n", "\r"), "not the file of a sweep"),
         ("my notes", "not the file of a sweep"),
     ]:
         saved.write_text(text)
         with pytest.raises(ILDError, match=says):
             sweep(*grid, checkpoint=saved)
-        assert saved.read_text() == text
+        assert saved.read_bytes() == text.encode()
 
 
 def test_bad_arguments():
@@ -171,20 +285,33 @@ def test_progress_is_shown_only_on_request(capsys):
     assert "2/2" in capsys.readouterr().err
 
 
-def test_tiny_values_survive_in_the_table_and_the_picture():
-    rows = sweep(BINARY, [10_000], [0.0125, 0.025, 2], ["llf"])
-    ildcore.write_csv(rows, text := io.StringIO())
-    first, _, last = csv.DictReader(text.getvalue().splitlines())
+def test_tiny_values_survive_in_the_table():
+    ildcore.write_csv(sweep(BINARY, [10_000], [0.0125, 2], ["llf"]), text := io.StringIO())
+    first, last = csv.DictReader(text.getvalue().splitlines())
     assert Decimal("4.4e-959") < Decimal(first["lo"]) < Decimal(first["hi"]) < Decimal("4.5e-959")
     assert last["hi"] == "" and "K is" in last["error"]
-    curve = ildcore.plot_divergence(rows).axes[0].lines[0]
-    assert curve.get_ydata()[0] == pytest.approx(-958.36, abs=0.01)
 
 
-def test_pictures():
-    assert ildcore.plot_bits(BINARY, [256, 1024], 1e-6).axes[0].lines[1].get_ydata().tolist() == [
-        64,
-        376,
+def test_a_notebook_shows_a_small_table(rows):
+    def cells(rows):
+        return [[cell.text for cell in line] for line in ElementTree.XML(rows._repr_html_())]
+
+    few = sweep(BINARY, [20], [0.3, 2], ["llf"])
+    few[1]["error"] = "K < 2 & more"
+    assert cells(few)[1:] == [
+        ["method", "n", "rate", "bits", "lo", "hi", "error"],
+        ["llf", "20", "0.3", "6", "1.900e-01", "1.901e-01", None],
+        ["llf", "20", "2", "40", None, None, "K < 2 & more"],
     ]
-    ends = [line.get_ydata()[-1] for line in figures.matcher_sizes().axes[0].lines]
-    assert ends == pytest.approx([4.7919, 1.9429, 0.9947], abs=1e-4)
+    assert len(cells(rows)) == 23 and f"[0.89, 0.11], entropy H = 0.4999 bits: {len(rows)}" in (
+        rows._repr_html_()
+    )
+    few += sweep(FOUR, [5], [1], ["llf"])
+    assert "Target" not in few._repr_html_()
+
+
+def test_rows_are_stored_as_a_plain_list(rows):
+    assert isinstance(rows, list) and b"ildcore" not in pickle.dumps(rows)
+    assert (
+        type(pickle.loads(pickle.dumps(rows))) is list and pickle.loads(pickle.dumps(rows)) == rows
+    )

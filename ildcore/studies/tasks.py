@@ -1,0 +1,177 @@
+"""Working out the points of a sweep: in this thread, on an executor, or on a Dask cluster."""
+
+import contextlib
+import os
+import pickle
+import queue
+import threading
+import uuid
+from collections.abc import Generator, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from .._values import block_length
+from ..classes.table import ClassTable, table_of
+from ..errors import ILDError, OutOfMemoryError
+from ..target import Target
+from .checkpoint import Point, Result
+from .methods import read_method
+
+_ATTEMPTS = 3  # Dask's executor fails a task whose worker is lost just after it has finished
+_POLL_SECONDS = 0.5
+
+
+class Outcome(NamedTuple):
+    point: Point
+    result: Result
+    lasting: bool
+    """Whether any machine would give that result, so that it is worth saving."""
+
+
+class _Worker:
+    """Holds the latest class table, however large, for the next points that read it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.table: ClassTable | None = None
+        self.key: tuple[Target, int, mpq | None] | None = None
+
+    def hold(self, target: Target, n: int, typical: mpq | None) -> ClassTable:
+        with self.lock:
+            if self.table is None or self.key != (target, n, typical):
+                self.table = None  # first, so that there are never two
+                self.table, self.key = table_of(target, n, typical), (target, n, typical)
+            return self.table
+
+
+_worker = _Worker()
+os.register_at_fork(after_in_child=lambda: setattr(_worker, "lock", threading.Lock()))
+
+
+def _measure(target: Target, point: Point) -> Outcome:
+    try:
+        method, n = read_method(point.method), block_length(point.n)
+        _held = _worker.hold(target, n, method.typical) if method.reads_table(target, n) else None
+        return Outcome(point, method.divergence(target, n, point.bits), True)
+    except ILDError as error:
+        return Outcome(point, str(error), not isinstance(error, OutOfMemoryError))
+
+
+def _parcel(target: Target) -> bytes:
+    """The target as a task takes it, in bytes that differ at each call.
+
+    Unless told otherwise, Dask names a task by a hash of its arguments' text, and answers a name
+    that it knows with the same future, even a failed one. A weight of over 4300 digits has no text.
+    """
+    return pickle.dumps((target, uuid.uuid4().bytes))
+
+
+def _task(parcel: bytes, point: Point) -> Outcome:
+    return _measure(pickle.loads(parcel)[0], point)
+
+
+class _Attempt:
+    """One task for each point. Whatever goes wrong, all that does finish is handed out."""
+
+    def __init__(self, executor: Executor, client: Any) -> None:
+        self.executor, self.client = executor, client
+        self.pending: dict[Future[Outcome], Point] = {}
+        # Not `as_completed`, which sleeps on when a pool that shuts down cancels its futures.
+        self.finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+        self.failures: dict[Point, BaseException] = {}
+        self.refusal: Exception | None = None
+        """Why the executor takes no more tasks."""
+        self.is_dead = False
+        """Whether it has stopped answering, so that its futures are best left alone."""
+
+    def run(self, target: Target, points: list[Point]) -> Iterator[Outcome]:
+        try:
+            self._submit(_parcel(target), points)
+            while future := self._next():
+                point = self.pending.pop(future)
+                error = CancelledError() if future.cancelled() else future.exception()
+                if error is None:
+                    yield future.result()
+                else:
+                    self.failures[point] = error
+                    self._note(error)
+        finally:
+            # Cancelling under a broken pool kills the thread that would end its other workers.
+            for future in () if self.is_dead else self.pending:
+                future.cancel()
+
+    def _submit(self, parcel: bytes, points: list[Point]) -> None:
+        for point in points:
+            try:
+                future = self.executor.submit(_task, parcel, point)
+            except Exception as error:
+                self.refusal = error
+                self._note(error)
+                return
+            self.pending[future] = point
+            future.add_done_callback(self.finished.put)
+
+    def _note(self, error: BaseException) -> None:
+        if isinstance(error, BrokenExecutor):
+            self.refusal, self.is_dead = error, True
+
+    def _next(self) -> Future[Outcome] | None:
+        """The next future to finish, or None if no more will."""
+        while self.pending and not (self.is_dead and self.finished.empty()):
+            with contextlib.suppress(queue.Empty):
+                return self.finished.get(timeout=_POLL_SECONDS)
+            if getattr(self.client, "status", None) in ("closing", "closed"):
+                self.refusal, self.is_dead = CancelledError("the Dask client is closed"), True
+        return None
+
+
+def _on(executor: Any, target: Target, points: list[Point]) -> Iterator[Outcome]:
+    client = executor if hasattr(executor, "get_executor") else None
+    executor = executor if client is None else client.get_executor(pure=False)
+    left, was_cancelled = dict.fromkeys(points), False
+    for _ in range(_ATTEMPTS):
+        attempt = _Attempt(executor, client)
+        for outcome in attempt.run(target, list(left)):
+            del left[outcome.point]
+            yield outcome
+        if not left:
+            return
+        was_cancelled |= any(isinstance(e, CancelledError) for e in attempt.failures.values())
+        if attempt.refusal:
+            break
+    error = attempt.refusal or next(iter(attempt.failures.values()))
+    state = f"with {len(left):,} of {len(points):,} points to go"
+    advice = "A checkpoint keeps the finished ones for the next run"
+    if isinstance(error, BrokenExecutor):
+        raise type(error)(
+            f"a worker died {state}; if it ran out of memory, use fewer workers. {advice}"
+        ) from error
+    if isinstance(error, CancelledError) or (was_cancelled and attempt.refusal):
+        raise CancelledError(f"the sweep's tasks were cancelled {state}. {advice}") from error
+    raise error
+
+
+def check_executor(executor: Any) -> None:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor or a Dask client, "
+            f"not {type(executor).__name__}"
+        )
+
+
+def outcomes(target: Target, points: list[Point], executor: Any) -> Generator[Outcome, None, None]:
+    """Each point's outcome, as it finishes. Points that read the same table start in a row."""
+    typical = {text: read_method(text).typical for text in {point.method for point in points}}
+    by_table: dict[tuple[int, mpq | None], list[Point]] = {}
+    for point in points:
+        by_table.setdefault((point.n, typical[point.method]), []).append(point)
+    points = [point for sharing in by_table.values() for point in sharing]
+    try:
+        if executor is None:
+            yield from (_measure(target, point) for point in points)
+        else:
+            yield from _on(executor, target, points)
+    finally:
+        _worker.table = None
