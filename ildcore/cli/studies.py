@@ -7,19 +7,21 @@ import os
 from typing import Any, BinaryIO
 
 from .._extras import extra
-from .._values import rational
+from .._values import rational, show
 from ..designs import METHODS as DESIGNS
-from ..errors import ILDError
+from ..errors import ILDError, LimitError
 from ..studies import figures
-from ..studies.methods import METHODS
+from ..studies.methods import METHODS, read_method, split_methods
 from ..studies.plots import plot_bits, plot_divergence
-from ..studies.sweep import Row, sweep, write_csv
+from ..studies.rows import Row, write_csv
+from ..studies.sweep import sweep
 from ..studies.verify import verify
 from . import files
 from .executors import how_to_sweep
 from .options import add_target, add_workers, command, target_of, wholes, words
 
 _RATES = 40
+_MOST_STEPS = 100_000
 
 
 def run_verify(options: argparse.Namespace) -> None:
@@ -43,6 +45,27 @@ def _save_rows(rows: list[Row], file: BinaryIO) -> None:
     files.write_all(file, text.getvalue().encode())
 
 
+def _rates(entry: str) -> list[Any]:
+    """One rate, or START:STOP:STEP. The steps are exact, and include STOP if they meet it."""
+    if ":" not in entry:
+        return [entry]
+    if entry.count(":") != 2:
+        raise ILDError(f"--rates has {show(entry)}; write START:STOP:STEP, such as 0.1:0.5:0.05")
+    start, stop, step = (
+        rational(text, f"{part} of --rates")
+        for text, part in zip(entry.split(":"), ("START", "STOP", "STEP"))
+    )
+    if not step or stop < start:
+        raise ILDError(
+            f"--rates has {show(entry)}; START:STOP:STEP needs STOP >= START and STEP > 0"
+        )
+    if (steps := (stop - start) // step) > _MOST_STEPS:
+        raise LimitError(
+            f"--rates has {show(steps)} steps, and the limit is {_MOST_STEPS:,}; take longer ones"
+        )
+    return [start + i * step for i in range(steps + 1)]
+
+
 def run_sweep(options: argparse.Namespace) -> None:
     """Compute the divergence over block lengths, rates and methods. The result is a CSV table."""
     target = target_of(options)
@@ -52,17 +75,21 @@ def run_sweep(options: argparse.Namespace) -> None:
     kinds = {path: _picture_format(path) for path in (options.plot, options.bits_plot) if path}
     rational(options.floor, "--floor")
     rational(options.max_divergence, "--max-divergence")
-    rates = options.rates or [f"{target.entropy * i / _RATES:.4g}" for i in range(1, _RATES + 1)]
+    entries = options.rates or [f"{target.entropy * i / _RATES:.4g}" for i in range(1, _RATES + 1)]
+    rates = [rate for entry in entries for rate in _rates(entry)]
+    methods = split_methods(" ".join(options.methods)) or [""]
+    for method in methods:
+        read_method(method)
     with contextlib.ExitStack() as stack:
         table = stack.enter_context(files.writing(options.csv))
         pictures = {path: stack.enter_context(files.writing(path)) for path in kinds}
         if path := options.bits_plot:
-            methods = [method for method in options.methods if method in DESIGNS] or ["auto"]
-            figure = plot_bits(target, options.n, options.max_divergence, methods)
+            designs = [method for method in methods if method in DESIGNS] or ["auto"]
+            figure = plot_bits(target, options.n, options.max_divergence, designs)
             figure.savefig(pictures[path], format=kinds[path])
         with how_to_sweep(options) as how:
             how["checkpoint"] = options.checkpoint
-            rows = sweep(target, options.n, rates, options.methods, **how)
+            rows = sweep(target, options.n, rates, methods, **how)
         if path := options.plot:
             plot_divergence(rows, floor=options.floor).savefig(pictures[path], format=kinds[path])
         _save_rows(rows, table)
@@ -71,15 +98,14 @@ def run_sweep(options: argparse.Namespace) -> None:
 
 
 def run_figures(options: argparse.Namespace) -> None:
-    """Redraw the paper's numerical figures. Curves for n = 100, 1000 and 10,000 are added."""
+    """Redraw the paper's numerical figures. Longer blocks and further figures are added."""
     extra("matplotlib.figure", "plot")
     os.makedirs(options.folder, exist_ok=True)
     with how_to_sweep(options) as how:
-        rows = figures.rate_rows(**how)
+        rows, theorem_rows = figures.rate_rows(**how), figures.theorem_rows(**how)
     with files.writing(os.path.join(options.folder, "rates.csv")) as file:
         _save_rows(rows, file)
-    drawn = {"rates": figures.rates(rows), "sizes": figures.matcher_sizes(), "bits": figures.bits()}
-    for name, figure in drawn.items():
+    for name, figure in figures.all_figures(rows, theorem_rows):
         with files.writing(path := os.path.join(options.folder, f"{name}.png")) as file:
             figure.savefig(file, format="png", metadata={"Software": None})
         print(path)
@@ -94,25 +120,32 @@ def add_commands(commands: Any) -> None:
         run_sweep,
         "ildcore sweep --pmf 0.89,0.11 -n 10,16,20,10000 --csv out.csv --plot out.png",
         "ildcore sweep --pmf 4,2,1 -n 100,300 --rates 1,1.1 --methods llf,limit --workers 2",
+        "ildcore sweep --pmf 89,11 -n 100 --rates 0.1:0.4:0.05 --methods 'llf,llf typical=0.5'",
     )
     add_target(sweeper, required=True)
     add = sweeper.add_argument
     add("-n", type=wholes, required=True, metavar="N,...", help="block lengths")
-    add("--rates", type=words, metavar="R,...", help=f"default: {_RATES} steps up to the entropy")
+    add(
+        "--rates",
+        type=words,
+        metavar="R,...",
+        help=f"each a rate or START:STOP:STEP, with STOP (default: {_RATES} steps to the entropy)",
+    )
     add(
         "--methods",
         "--method",
-        type=words,
-        default="llf,mlf,limit,upper",
+        nargs="+",
+        default=["llf,mlf,limit,upper"],
         metavar="M,...",
-        help=f"of {', '.join(METHODS)} (default: %(default)s)",
+        help=f"of {', '.join(METHODS)}; a code's options follow it, as in "
+        "'llf typical=0.2 random_bits=60' (default: llf,mlf,limit,upper)",
     )
     add("--csv", default="-", metavar="FILE", help="default: standard output")
     add("--plot", metavar="FILE", help="a picture of the divergence against the rate")
     add("--floor", default="1e-12", metavar="D", help="where it ends below (default %(default)s)")
     add("--bits-plot", metavar="FILE", help="a picture of the bits that a design reaches against n")
     add("--max-divergence", default="1e-6", metavar="D", help="its budget (default %(default)s)")
-    add("--checkpoint", metavar="FILE", help="save each point here, and resume from it")
+    add("--checkpoint", metavar="FILE", help="save each point here, and compute none twice")
     drawer = command(commands, "figures", run_figures, "ildcore figures pictures")
     drawer.add_argument("folder", nargs="?", default=".", help="default: the current one")
     for parser in (sweeper, drawer):

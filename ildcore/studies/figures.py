@@ -1,52 +1,167 @@
-"""The paper's two numerical figures, with longer blocks than it could list."""
+"""The paper's two numerical figures with longer blocks, and the figures that go beyond it."""
 
+import math
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
+from .. import bounds
+from ..codes.base import Code
+from ..codes.ccdm import CCDM
+from ..codes.mlf import MLFCode
 from ..codes.optimal import OptimalDM
-from .plots import log10, new_axes, plot_bits, plot_divergence
-from .sweep import Row, sweep
+from ..codes.shell import ShellDM
+from ..designs import SEARCHES, design
+from ..measures.interval import Interval
+from ..target import Target
+from .axes import (
+    DIVERGENCE,
+    LENGTH,
+    colours,
+    legend_beside,
+    log10,
+    mark,
+    new_figure,
+    plot_intervals,
+    show_exponents,
+)
+from .methods import read_method
+from .plots import plot_bits, plot_rows
+from .rows import Row, caption
+from .sweep import sweep
 
-TARGET = [89, 11]
-LENGTHS = (10, 16, 20, 100, 1000, 10_000)
+BINARY, FOUR = Target([89, 11]), Target([4, 3, 2, 1])
+SHORT_LENGTHS, LONG_LENGTHS = (10, 16, 20), (100, 1000, 10_000)
+FOUR_LENGTHS = (12, 20, 40, 128, 200, 400, 1000, 3000, 10_000, 30_000, 100_000, 300_000, 10**6)
+THEOREM_RATE, THEOREM_LENGTHS = Fraction(3, 10), (50, 100, 200, 400)
+ENERGIES, SHAPING_RATE = (1, 9, 25, 49), 1.5  # the amplitudes 1, 3, 5 and 7 of 8-ASK
+
+_FLOOR = 1e-6
+_SHAPING_BUDGET = 0.01
 
 
 def matcher_sizes() -> Any:
     """The divergence of the K most likely strings of four letters, for every K."""
-    axes, sizes = new_axes("words in use, K", "divergence (bits a block)"), range(1, 17)
-    for percent in (5, 15, 23):
-        codes = [OptimalDM([100 - percent, percent], 4, K=K) for K in sizes]
-        heights = [float(code.divergence()) for code in codes]
-        axes.plot(sizes, heights, marker="o", label=f"q = {percent / 100}")
-    axes.set(title="The optimal matcher at n = 4", xticks=sizes, ylim=(0, None))
-    axes.legend()
-    return axes.figure
+    figure, sizes = new_figure("The optimal matcher at n = 4, for targets [1 - q, q]"), range(1, 17)
+    [axes] = figure.axes
+    for percent, colour in colours((5, 15, 23)).items():
+        target = Target([100 - percent, percent])
+        heights = [float(OptimalDM(target, 4, K=K).divergence()) for K in sizes]
+        label = f"q = {percent / 100}, entropy H = {target.entropy:.4f}"
+        axes.plot(sizes, heights, marker="o", color=colour, label=label)
+        axes.axvline(2 ** (4 * target.entropy), color=colour, linewidth=0.8, linestyle="--")
+    axes.plot([], [], "k--", linewidth=0.8, label="$K = 2^{nH}$")
+    axes.set(xlabel="words in use, K", ylabel=DIVERGENCE, xticks=sizes, ylim=(0, None))
+    axes.legend(loc="upper left", framealpha=1)
+    return figure
 
 
 def rate_rows(**options: Any) -> list[Row]:
-    """`options` are those of `sweep`."""
+    """The points of `rates`. `options` are those of `sweep`."""
     rows = []
-    for n in LENGTHS:
+    for n in SHORT_LENGTHS + LONG_LENGTHS:
         first, step = {1000: (330, 10), 10_000: (4400, 25)}.get(n, (1, 1))
         rates = [Fraction(bits, n) for bits in range(first, n // 2 + 1, step)]
         methods = ["llf", "mlf", "lower"] if n <= 1000 else ["llf", "lower", "upper"]
-        rows += sweep(TARGET, [n], rates, methods, **options)
+        rows += sweep(BINARY, [n], rates, methods, **options)
     return rows
 
 
 def rates(rows: list[Row]) -> Any:
-    """The divergence against the rate, with the best matchers of two short lengths."""
-    figure = plot_divergence(rows, floor=1e-6)
-    axes = figure.axes[0]
-    for n in (10, 16):
-        code = OptimalDM(TARGET, n, K="best")
-        height = log10(code.divergence().hi)
-        axes.plot(code.rate, height, "*", ms=10, color=f"C{LENGTHS.index(n)}")
-    axes.plot([], [], "k*", ms=10, label="optimal DM")
-    axes.set(title="Target [0.89, 0.11], entropy 0.4999", xlim=(0, 0.51))
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    """The divergence against the rate: on the left the paper's lengths, on the right longer ones.
+
+    On the left MLF is drawn at every K. Its divergence falls by many powers of ten once no string
+    is more likely than 1 / K, and a line through the powers of two would misplace that fall.
+    """
+    figure = new_figure(caption(BINARY), 1, 2, size=(10, 5))
+    short, long = figure.axes
+    by_bits = [row for row in rows if row["n"] in SHORT_LENGTHS and row["method"] == "llf"]
+    plot_rows(short, by_bits, _FLOOR, BINARY)
+    for n, colour in colours(SHORT_LENGTHS).items():
+        sizes = range(2, 2 ** (n // 2) + 1)
+        places = [math.log2(K) / n for K in sizes]
+        for style, values in (
+            (".-", [MLFCode(BINARY, n, K=K).divergence() for K in sizes]),
+            ("--", [bounds.lower(BINARY, n, K) for K in sizes]),
+        ):
+            heights = [max(log10(value.hi), 2 * log10(_FLOOR)) for value in values]
+            short.plot(places, heights, style, color=colour, markersize=3, linewidth=0.8)
+        best = OptimalDM(BINARY, n, K="best")
+        short.plot(best.rate, log10(best.divergence().hi), "*", markersize=10, color=colour)
+    short.plot([], [], "k.-", markersize=3, linewidth=0.8, label="mlf, every K")
+    short.plot([], [], "k--", linewidth=0.8, label="lower")
+    short.plot([], [], "k*", markersize=10, label="optimal DM")
+    plot_rows(long, [row for row in rows if row["n"] in LONG_LENGTHS], _FLOOR, BINARY)
+    for axes, corner in ((short, "lower right"), (long, "upper left")):
+        axes.set(xlim=(0, 0.52), ylim=(log10(_FLOOR), 1))
+        axes.legend(loc=corner, framealpha=1)
+    long.set_ylabel("")
     return figure
 
 
-def bits() -> Any:
-    return plot_bits(TARGET, [round(10 ** (i / 4)) for i in range(8, 21)], 1e-6)
+def theorem_rows(**options: Any) -> list[Row]:
+    """The points of `theorem`. `options` are those of `sweep`."""
+    rows = []
+    for n in THEOREM_LENGTHS:
+        counts = dict.fromkeys(n * step // 50 for step in range(26))
+        methods = ["llf", *(f"llf random_bits={count}" for count in counts)]
+        rows += sweep(BINARY, [n], [THEOREM_RATE], methods, **options)
+    return rows
+
+
+def theorem(rows: list[Row]) -> Any:
+    """LLF's divergence against its random bits a letter, at one rate R and for growing n."""
+    figure = new_figure(f"{caption(BINARY)}; LLF at the rate R = {float(THEOREM_RATE)}")
+    [axes] = figure.axes
+    bottom = math.floor(min(log10(row["hi"]) for row in rows))
+    for n, colour in colours(THEOREM_LENGTHS).items():
+        values = {
+            read_method(row["method"]).options.get("random_bits"): Interval(row["lo"], row["hi"])
+            for row in rows
+            if row["n"] == n
+        }
+        axes.axhline(log10(values.pop(None).hi), color=colour, linestyle=":")
+        curve = {count / n: value for count, value in values.items() if count is not None}
+        plot_intervals(axes, curve, bottom, color=colour, marker=".", label=f"n = {n:,}")
+    axes.plot([], [], "k:", label="ideal generator")
+    mark(axes, BINARY.entropy - THEOREM_RATE, "H - R")
+    axes.set_xlabel("random bits a letter")
+    show_exponents(axes, bottom, math.ceil(max(log10(row["hi"]) for row in rows)))
+    legend_beside(axes)
+    return figure
+
+
+def rate_loss() -> Any:
+    """The rate loss of three matchers and two ILD codes, as they shape the amplitudes of 8-ASK."""
+    target = Target.boltzmann(ENERGIES, entropy=SHAPING_RATE)
+    figure = new_figure(f"{caption(target)}\nthe amplitudes 1, 3, 5 and 7 of 8-ASK")
+    [axes] = figure.axes
+    budget, rate = _SHAPING_BUDGET, SHAPING_RATE
+    # Each line has its style, the powers of two that are its lengths, and its code at a length.
+    lines: dict[str, tuple[str, range, Callable[[int], Code]]] = {
+        f"classwise, D ≤ {budget}": (
+            "s-",
+            range(7, 15),
+            lambda n: design(target, n, budget, "classwise"),
+        ),
+        f"LLF, D ≤ {budget}": ("o-", range(4, 8), lambda n: design(target, n, budget, "llf")),
+        "CCDM": ("x-", range(4, 15), lambda n: CCDM(target, n)),
+        f"shell, rate {rate}": ("+-", range(4, 13), lambda n: ShellDM(ENERGIES, n, rate=rate)),
+        f"optimal, rate {rate}": ("k*", range(4, 8), lambda n: OptimalDM(target, n, rate=rate)),
+    }
+    for label, (style, powers, build) in lines.items():
+        lengths = [2**power for power in powers]
+        axes.loglog(lengths, [build(n).rate_loss() for n in lengths], style, label=label)
+    axes.set(xlabel=LENGTH, ylabel="rate loss (bits a letter)")
+    legend_beside(axes)
+    return figure
+
+
+def all_figures(rate_points: list[Row], theorem_points: list[Row]) -> Iterator[tuple[str, Any]]:
+    """Each figure with the name of its file, given `rate_rows` and `theorem_rows`."""
+    yield "rates", rates(rate_points)
+    yield "sizes", matcher_sizes()
+    yield "theorem", theorem(theorem_points)
+    yield "bits", plot_bits(BINARY, [round(10 ** (i / 4)) for i in range(8, 21)], 1e-6, SEARCHES)
+    yield "bits-four", plot_bits(FOUR, FOUR_LENGTHS, 1e-6, SEARCHES)
+    yield "rate-loss", rate_loss()

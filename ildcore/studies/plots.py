@@ -1,94 +1,197 @@
 """Pictures of sweeps and designs, as matplotlib figures. They need the extra `plot`."""
 
+import contextlib
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, SupportsIndex
 
 import gmpy2
 
-from .._extras import extra
+from .. import bounds
+from .._decimals import format_number
 from .._values import block_length, rational
 from ..designs import check_method, design
 from ..errors import ILDError
-from ..kinds import KINDS
-from ..target import Pmf, as_target
-from .sweep import Row
+from ..measures.interval import Interval, Number
+from ..target import Pmf, Target, as_target
+from .axes import (
+    LENGTH,
+    colours,
+    legend_beside,
+    line_styles,
+    log10,
+    mark,
+    new_figure,
+    plot_intervals,
+    show_exponents,
+)
+from .rows import Row, Rows, caption
+from .sweep import as_list
 
 __all__ = ["plot_bits", "plot_divergence"]
 
-_STYLES: dict[str, dict[str, Any]] = {
-    **{name: dict(kind.style) for name, kind in KINDS.items()},
-    "lower": {"linestyle": "--"},
-    "limit": {"linestyle": "-."},
-    "upper": {"linestyle": ":"},
-}
+
+def plot_divergence(rows: Iterable[Row], *, floor: Number = 1e-12, pmf: "Pmf | None" = None) -> Any:
+    """Draw the divergences of a sweep against their true rates, bits / n.
+
+    A line goes through the upper ends. Where the intervals are wide, a band reaches down to the
+    lower ones. Rows with an error, and upper ends that are zero or infinite, are left out.
+
+    Parameters
+    ----------
+    rows : iterable of dict
+        Rows of `sweep`.
+    floor : number
+        The least divergence to show. A string such as "1e-500" reaches below any float.
+    pmf : Target or sequence, optional
+        The target, to name in the title and to mark its entropy. The list that `sweep` returns
+        knows it; a selection from that list does not.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The heights on its axes are log10 of the divergence.
+
+    Raises
+    ------
+    ILDError
+        If no row has anything to draw.
+    ImportError
+        Without the extra `plot`.
+
+    Notes
+    -----
+    This is the picture of the paper's Section VIII.
+
+    Examples
+    --------
+    >>> rows = sweep([0.89, 0.11], [100], [0.2, 0.3, 0.4], ["llf", "limit"])
+    >>> [text.get_text() for text in plot_divergence(rows).axes[0].get_legend().texts]
+    ['n = 100', 'llf', 'limit']
+    """
+    known = rows.target if isinstance(rows, Rows) else None
+    target = known if pmf is None else as_target(pmf)
+    figure = new_figure(None if target is None else caption(target))
+    plot_rows(figure.axes[0], rows, floor, target)
+    legend_beside(figure.axes[0])
+    return figure
 
 
-def new_axes(xlabel: str, ylabel: str) -> Any:
-    """Not through pyplot, whose backend and state belong to the host program."""
-    figure = extra("matplotlib.figure", "plot").Figure((8, 4.8), dpi=120, layout="constrained")
-    axes = figure.subplots()
-    axes.set(xlabel=xlabel, ylabel=ylabel)
-    axes.grid(alpha=0.3)
-    return axes
-
-
-def log10(value: Any) -> float:
-    """Of a number that may be too small for a float."""
-    with gmpy2.context():
-        return float(gmpy2.log10(value))
-
-
-def plot_divergence(rows: Iterable[Row], *, floor: Any = 1e-12) -> Any:
-    """The `hi` of a sweep against its true rates, bits / n, down to `floor` ("1e-500" will do)."""
-    curves: dict[tuple[int, str], dict[float, float]] = {}
+def plot_rows(axes: Any, rows: Iterable[Row], floor: Number, target: Target | None) -> None:
+    """Each n has a colour and each method a style. If there is one n, the methods have colours."""
+    curves: dict[tuple[int, str], dict[float, Interval]] = {}
     reason = "no row has a positive, finite divergence"
     for row in rows:
         reason = row["error"] or reason
         if row["hi"] and not gmpy2.is_infinite(row["hi"]):
             curve = curves.setdefault((row["n"], row["method"]), {})
-            curve[row["bits"] / row["n"]] = log10(row["hi"])
-    axes = new_axes("rate (bits a letter)", "divergence (bits a block)")
+            curve[row["bits"] / row["n"]] = Interval(row.get("lo", row["hi"]), row["hi"])
     if not curves:
         raise ILDError(f"there is nothing to plot: {reason}")
-    colours = {n: f"C{i}" for i, n in enumerate(sorted({n for n, _ in curves}))}
-    for (n, method), curve in curves.items():
-        style = {"marker": "."} if len(curve) == 1 else {}
-        axes.plot(*zip(*sorted(curve.items())), color=colours[n], ms=4, **style | _STYLES[method])
-    for n, colour in colours.items():
-        axes.plot([], [], color=colour, linewidth=5, label=f"n = {n:,}")
-    for method in dict.fromkeys(method for _, method in curves):
-        axes.plot([], [], color="black", ms=4, label=method, **_STYLES[method])
-    heights = [height for curve in curves.values() for height in curve.values()]
+    heights = [log10(value.hi) for curve in curves.values() for value in curve.values()]
     lowest, top = log10(rational(floor, "floor")), max(heights)
-    bottom = max(min(heights), lowest) if lowest < top else min(heights)
-    axes.set_ylim(math.floor(bottom), math.floor(top) + 1)
-    axes.yaxis.get_major_locator().set_params(integer=True)
-    axes.yaxis.set_major_formatter(lambda power, _: f"$10^{{{round(power)}}}$")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    return axes.figure
+    ends = (end for curve in curves.values() for v in curve.values() for end in (v.lo, v.hi))
+    least = min(log10(end) for end in ends if end > 0)
+    bottom = math.floor(max(least, lowest) if lowest < top else min(heights))
+    styles = line_styles(method for _, method in curves)
+    of_length = colours(sorted({n for n, _ in curves}))
+    of_method = colours(styles) if len(of_length) == 1 else {}
+    for (n, method), curve in curves.items():
+        style = styles[method] | {"color": of_method.get(method, of_length[n])}
+        plot_intervals(axes, curve, bottom, **style)
+    for n, colour in of_length.items():
+        axes.plot([], [], color="none" if of_method else colour, linewidth=5, label=f"n = {n:,}")
+    for method, style in styles.items():
+        axes.plot([], [], **style | {"color": of_method.get(method, "black"), "label": method})
+    if target is not None:
+        mark(axes, target.entropy, "H")
+    axes.set_xlabel("rate (bits a letter)")
+    show_exponents(axes, bottom, math.floor(top) + 1)
 
 
 def plot_bits(
-    pmf: Pmf, ns: Iterable[int], max_divergence: Any, methods: Iterable[str] = ("llf", "classwise")
+    pmf: Pmf,
+    ns: Iterable[SupportsIndex],
+    max_divergence: Number,
+    methods: Iterable[str] = ("llf", "classwise"),
 ) -> Any:
-    """The bits that `design` reaches against n, beside n H. A design that fails leaves a gap."""
-    target, ns = as_target(pmf), sorted(map(block_length, ns))
-    rational(max_divergence, "max_divergence")
-    axes = new_axes("block length n", "bits a block")
-    curves, errors = {check_method(method): dict.fromkeys(ns, math.nan) for method in methods}, []
-    for method, bits in curves.items():
-        for n in bits:
+    """Draw the bits that `design` reaches against n, and how far they are below the limit.
+
+    The upper axes show the bits beside n H and the limit, `bounds.most_bits`. The lower ones show
+    the distance to that limit. A design that fails leaves a gap in its line.
+
+    Parameters
+    ----------
+    pmf : Target or sequence
+        The target.
+    ns : iterable of int
+        Block lengths.
+    max_divergence : number
+        The budget, in bits a block.
+    methods : iterable of str
+        Methods of `design`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    ILDError
+        If a method is unknown, or every design fails.
+    ImportError
+        Without the extra `plot`.
+
+    Notes
+    -----
+    The picture is beyond the paper.
+
+    Examples
+    --------
+    >>> figure = plot_bits([0.89, 0.11], [256, 1024], 1e-6, ["llf"])
+    >>> {line.get_label(): line.get_ydata().tolist() for line in figure.axes[1].lines}["llf"]
+    [3, 2]
+    """
+    target, lengths = as_target(pmf), sorted(set(map(block_length, ns)))
+    budget = rational(max_divergence, "max_divergence")
+    figure = new_figure(caption(target), 2, 1, size=(8, 6.4))
+    curves: dict[str, list[float]] = {check_method(method): [] for method in as_list(methods)}
+    limits, errors = [math.nan] * len(lengths), []
+    for i, n in enumerate(lengths):  # n by n, so that the methods can share its class table
+        for method, bits in curves.items():
             try:
-                bits[n] = design(target, n, max_divergence, method).bits
+                bits.append(design(target, n, max_divergence, method).bits)
             except ILDError as error:
+                bits.append(math.nan)
                 errors.append(str(error))
-    if len(errors) == sum(map(len, curves.values())):
+        with contextlib.suppress(ILDError):
+            limits[i] = bounds.most_bits(target, n, max_divergence)
+    if len(errors) == len(curves) * len(lengths):
         raise ILDError(
             f"there is nothing to plot: {errors[0] if errors else 'no design was asked for'}"
         )
-    axes.loglog(ns, [n * target.entropy for n in ns], "k:", label="n H")
-    for method, bits in curves.items():
-        axes.loglog(list(bits), list(bits.values()), marker="o", ms=4, label=method)
-    axes.legend(title=f"divergence at most {max_divergence}")
-    return axes.figure
+    upper, lower = figure.axes
+    upper.loglog(lengths, [n * target.entropy for n in lengths], "k:", label="n H")
+    styles = line_styles(curves)
+    for method, colour in colours(curves).items():
+        style = {"marker": "o"} | styles[method] | {"color": colour, "label": method}
+        upper.plot(lengths, curves[method], **style)
+        lower.plot(lengths, [most - bits for most, bits in zip(limits, curves[method])], **style)
+    upper.plot(lengths, [most or math.nan for most in limits], "k-.", linewidth=1, label="limit")
+    upper.set_ylabel("bits a block")
+    lower.sharex(upper)
+    _show_distances(lower)
+    with gmpy2.context():
+        shown = format_number(gmpy2.mpfr(budget), ".6g")
+    legend_beside(upper, f"divergence\nat most {shown}")
+    return figure
+
+
+def _show_distances(axes: Any) -> None:
+    """A logarithmic axis that has room for a distance of 0, with ticks at 1, 2, 5, 10, ..."""
+    top = 1.3 * max(axes.dataLim.ymax, 2)
+    ticks = [0, *(digit * 10**power for power in range(9) for digit in (1, 2, 5))]
+    axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+    axes.set_yticks([tick for tick in ticks if tick <= top])
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.set(xlabel=LENGTH, ylabel="bits below the limit", ylim=(-0.2, top))

@@ -1,0 +1,91 @@
+"""What all pictures share: the figure, the style of each method, and curves of intervals."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import gmpy2
+
+from .._extras import extra
+from ..kinds import KINDS
+from ..measures.interval import Interval
+
+DIVERGENCE = "divergence (bits a block)"
+LENGTH = "block length n"
+
+_BOUND_LINES = {"lower": "--", "limit": "-.", "upper": ":"}
+_SPARE_MARKERS = "^vD<>Pph"
+_WIDE = math.log10(1.01)  # ends that differ by less are hidden under a line
+
+
+def new_figure(title: str | None, *shape: int, size: tuple[float, float] = (8, 4.8)) -> Any:
+    """A figure with `shape` rows and columns of axes, by default one.
+
+    It is not made through pyplot, whose backend and state belong to the host program.
+    """
+    figure = extra("matplotlib.figure", "plot").Figure(size, dpi=120, layout="constrained")
+    figure.subplots(*shape)
+    if title:
+        figure.suptitle(title)
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+    return figure
+
+
+def legend_beside(axes: Any, title: str | None = None) -> None:
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, title=title)
+
+
+def mark(axes: Any, x: float, label: str) -> None:
+    """A vertical line with its label on top."""
+    axes.axvline(x, color="0.35", linewidth=0.8, linestyle=(0, (6, 3)))
+    axes.text(x, 1.005, label, transform=axes.get_xaxis_transform(), ha="center", va="bottom")
+
+
+def line_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Each method gets the style of its kind, with another marker if that style is taken."""
+    styles: dict[str, dict[str, Any]] = {}
+    spare = itertools.cycle(_SPARE_MARKERS)
+    for method in dict.fromkeys(methods):
+        name = "".join(method.split()[:1])
+        own = KINDS[name].style if name in KINDS else {"linestyle": _BOUND_LINES.get(name, "-")}
+        style = {"markersize": 4, **own}
+        styles[method] = style | {"marker": next(spare)} if style in styles.values() else style
+    return styles
+
+
+def colours(keys: Iterable[Any]) -> dict[Any, Any]:
+    """The ten colours of the cycle, or for more keys a gradient, so that none is used twice."""
+    keys = list(keys)
+    if len(keys) <= 10:
+        return {key: f"C{i}" for i, key in enumerate(keys)}
+    gradient = extra("matplotlib", "plot").colormaps["viridis"]
+    return {key: gradient(i / len(keys)) for i, key in enumerate(keys)}
+
+
+def log10(value: Any) -> float:
+    """Of a number that may be too small for a float."""
+    with gmpy2.context():
+        return float(gmpy2.log10(value))
+
+
+def plot_intervals(axes: Any, curve: Mapping[float, Interval], bottom: int, **style: Any) -> None:
+    """A line through log10 of the upper ends, and a band down to the lower ones if any is wide.
+
+    The axis is of exponents, as a logarithmic one would stop at 1e-308. It ends at `bottom`.
+    """
+    xs = sorted(curve)
+    highs = [log10(curve[x].hi) for x in xs]
+    lows = [log10(curve[x].lo) if curve[x].lo > 0 else min(bottom, *highs) - 1 for x in xs]
+    axes.plot(xs, highs, **({"marker": "."} if len(xs) == 1 else {}) | style)
+    if any(high - low > _WIDE for low, high in zip(lows, highs)):
+        width = 4 if len(xs) == 1 else 0  # the band of one point is only its edge
+        axes.fill_between(xs, lows, highs, color=style["color"], alpha=0.25, linewidth=width)
+
+
+def show_exponents(axes: Any, bottom: int, top: int) -> None:
+    """Label an axis of log10 values as powers of ten."""
+    axes.set(ylim=(bottom, top), ylabel=DIVERGENCE)
+    axes.yaxis.get_major_locator().set_params(integer=True)
+    axes.yaxis.set_major_formatter(lambda power, _: f"$10^{{{round(power)}}}$")
