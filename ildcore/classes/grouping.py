@@ -1,5 +1,6 @@
 """Groups of letters, and the tree along which a word is ranked inside its class."""
 
+import functools
 import heapq
 import math
 from collections.abc import Sequence
@@ -15,6 +16,9 @@ from .._values import log2, ratio
 from ..errors import LimitError
 from ..limits import MAX_CACHE_BYTES, MAX_RANK_BITS
 from ..target import Target
+
+Groups = Sequence[Sequence[int]]
+Joins = list[tuple[int, int]]
 
 
 def rank_bits(n: int, letters: int) -> int:
@@ -33,8 +37,12 @@ def footprint(n: int, letters: int) -> int:
     return 8 * rank_bits(n, letters) + min(3 * MAX_CACHE_BYTES, 4 * n * n + (1 << 16))
 
 
+@functools.lru_cache(2)
 def groups_of(target: Target, merge: bool) -> list[list[int]]:
-    """The possible letters from the most likely down, alone or with their equals."""
+    """The possible letters from the most likely down: with their equals if `merge`, else alone.
+
+    Callers share the result, and must not change it.
+    """
     by_weight: dict[int, list[int]] = {}
     for letter, weight in enumerate(target.weights):
         if weight:
@@ -44,28 +52,38 @@ def groups_of(target: Target, merge: bool) -> list[list[int]]:
 
 
 class Grouping:
-    """Words of n letters over some groups. `masses` says how often each group is expected."""
+    """Words of n letters over some groups. `masses` says how often each group is expected.
+
+    The groups are the leaves of a Huffman tree for those masses, which docs/format.md fixes.
+    `joins` has the two children of each inner node, and is worked out unless it is given.
+    """
 
     def __init__(
-        self, n: int, alphabet: int, groups: Sequence[Sequence[int]], masses: Sequence[int]
+        self,
+        n: int,
+        alphabet: int,
+        groups: Groups,
+        masses: Sequence[int],
+        joins: Joins | None = None,
     ) -> None:
         self.n, self.alphabet, self.groups = n, alphabet, groups
-        self.masses = [mpz(mass) for mass in masses]
+        self.masses = list(map(mpz, masses))
         self.footprint = footprint(n, sum(map(len, groups)))
         require(self.footprint)
-        self.joins = _huffman(groups, self.masses)
+        self.joins = _huffman(groups, masses) if joins is None else joins
         self.layout = Layout(n, alphabet, groups, self.joins)
 
     @classmethod
     def of_target(cls, target: Target, n: int, merge: bool = True) -> "Grouping":
-        groups = groups_of(target, merge)
-        return cls(n, len(target), groups, [len(g) * target.weights[g[0]] for g in groups])
+        """The groups of `groups_of`, each with the total weight of its letters as its mass."""
+        return cls(n, len(target), *_tree_of(target, merge))
 
     def size(self, counts: Sequence[int] | Letters) -> mpz:
         """The number of words with these counts of the groups."""
         return self.layout.class_size(np.array(counts, np.uint32))
 
     def word(self, counts: Sequence[int] | Letters, rank: int) -> Letters:
+        """The word of this rank among those with these counts."""
         word = np.empty(self.n, letter_dtype(self.alphabet))
         self.layout.write_word(np.array(counts, np.uint32), mpz(rank), raw(word))
         return word
@@ -78,7 +96,10 @@ class Grouping:
         return result
 
     def mean_letters(self, counts: Sequence[int], ranks: int, from_top: bool = False) -> Floats:
-        """The mean count of each letter over the lowest, or the highest, ranks of a class."""
+        """The mean count of each letter over the lowest, or the highest, ranks of a class.
+
+        The letters of a group are digits of the rank, so over a part of a class they are uneven.
+        """
         result = self.spread(counts)
         if all(len(group) == 1 for group in self.groups):
             return result
@@ -103,15 +124,24 @@ class Grouping:
         return places[: len(self.groups)]
 
 
-def _huffman(groups: Sequence[Sequence[int]], masses: Sequence[mpz]) -> list[tuple[int, int]]:
+@functools.lru_cache(1)  # `design` builds several codes for one target
+def _tree_of(target: Target, merge: bool) -> tuple[Groups, Sequence[int], Joins]:
+    groups = groups_of(target, merge)
+    masses = [len(group) * target.weights[group[0]] for group in groups]
+    return groups, masses, _huffman(groups, masses)
+
+
+def _huffman(groups: Groups, masses: Sequence[int]) -> Joins:
     """The children of each inner node. Masses are rounded to 16 bits, to keep the tree shallow."""
     total = sum(masses)
     heap = [(1 + (mass << 16) // total, groups[g][0], g) for g, mass in enumerate(masses)]
-    heapq.heapify(heap)
+    heapq.heapify(heap)  # of (rounded mass, lowest letter, node)
     joins: list[tuple[int, int]] = []
     while len(heap) > 1:
-        zero, one = sorted((heapq.heappop(heap), heapq.heappop(heap)), key=lambda node: node[1])
-        heapq.heappush(heap, (zero[0] + one[0], zero[1], len(groups) + len(joins)))
+        zero, one = heapq.heappop(heap), heap[0]
+        if one[1] < zero[1]:
+            zero, one = one, zero
+        heapq.heapreplace(heap, (zero[0] + one[0], zero[1], len(groups) + len(joins)))
         joins.append((zero[2], one[2]))
     return joins
 

@@ -1,6 +1,7 @@
 """The moment bound of the classwise code: D <= -log2(1 - K^s E[N^-s]) for 0 < s < 1.
 
-With t = 1 - s, and groups of v letters of probability q each,
+N is the size of the class of an i.i.d. word. With t = 1 - s, and groups of v letters of
+probability q each,
 
     E[N^-s] = n!^t [x^n] of the product over groups of the sum over k of (q v^t x)^k / k!^t.
 
@@ -8,8 +9,8 @@ Any s and x give a valid bound, so saddle.py chooses them in plain floating poin
 coefficient is bounded with every rounding and truncation counted, as docs/guarantees.md shows.
 """
 
+import functools
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,22 +18,10 @@ from .._arrays import Floats
 from .._kernels.arithmetic.reals import Real, real
 from ..target import Target
 from .interval import INFINITE, PRECISION, ZERO, Interval, in_bits
+from .power_series import FAINT, Series, joined, product, trimmed
 from .saddle import GRID_BITS, Saddle, saddle_of
 
-_FAINT = 2.0**-70  # terms below this share of a series' largest are bounded, not kept
-
-
-class Series(NamedTuple):
-    """Non-negative coefficients from x^first on, scaled by 2^-shift, and a bound on the others.
-
-    The true values exceed both by at most `roundings` factors of 1 + 2^-52.
-    """
-
-    first: int
-    terms: Floats
-    dropped: float
-    shift: int
-    roundings: int
+_BATCH = 1024  # groups whose series are in memory at once
 
 
 def _power(values: Floats, t: int) -> Floats:
@@ -45,67 +34,71 @@ def _power(values: Floats, t: int) -> Floats:
     return result
 
 
-def _trimmed(series: Series) -> Series:
-    first, terms, dropped, shift, roundings = series
-    scale = math.frexp(terms.max())[1]
-    terms, dropped = np.ldexp(terms, -scale), math.ldexp(dropped, -scale)
-    kept = np.flatnonzero(terms > _FAINT)
-    dropped += _FAINT * len(terms)
-    terms = np.maximum(terms[kept[0] : kept[-1] + 1], _FAINT)
-    return Series(first + int(kept[0]), terms, dropped, shift + scale, roundings + 2)
+def _series(z: Floats, modes: list[int], powers: Floats, t: float) -> Series:
+    """For each z, the terms z^k / k!^t over the one at its mode, for k up to n. `powers` has k^t.
+
+    Each series is built outwards from its mode, until both ends are faint. It is log-concave, so
+    the terms beyond those ends are fainter still.
+    """
+    n, all_modes = len(powers) - 1, np.array(modes)
+    terms: dict[int, Floats] = {}
+    reaches = np.empty(len(z), np.int64)
+    for mode in set(modes):
+        waiting, reach = np.flatnonzero(all_modes == mode), 24 + int(10 * math.sqrt(mode / t))
+        while waiting.size:
+            low, high, column = max(0, mode - reach), min(n, mode + reach), z[waiting, None]
+            down = np.cumprod(powers[mode:low:-1] / column, axis=1)
+            up = np.cumprod(column / powers[mode + 1 : high + 1], axis=1)
+            rows = np.hstack([down[:, ::-1], np.ones_like(column), up])
+            terms.update(zip(waiting.tolist(), rows))
+            reaches[waiting] = reach
+            too_short = (low > 0) & (rows[:, 0] > FAINT) | (high < n) & (rows[:, -1] > FAINT)
+            waiting, reach = waiting[too_short], 2 * reach
+    return trimmed(
+        Series(
+            terms=np.concatenate([terms[i] for i in range(len(z))]),
+            lengths=np.array([len(terms[i]) for i in range(len(z))]),
+            firsts=np.maximum(all_modes - reaches, 0),
+            dropped=np.full(len(z), FAINT * n),
+            shifts=np.zeros_like(reaches),
+            roundings=62 * reaches,
+        )
+    )
 
 
-def _product(a: Series, b: Series) -> Series:
-    """Each coefficient is a sum of products of non-negative floats, in whatever order."""
-    pieces = np.zeros(len(a.terms) + len(b.terms) - 1)
-    for at in range(0, len(a.terms), 4096):  # short calls, so that Ctrl-C works
-        piece = np.convolve(a.terms[at : at + 4096], b.terms)
-        pieces[at : at + len(piece)] += piece
-    dropped = a.dropped * (b.terms.sum() + b.dropped) + b.dropped * a.terms.sum()
-    roundings = a.roundings + b.roundings + 2 * len(pieces) + 8
-    return _trimmed(Series(a.first + b.first, pieces, dropped, a.shift + b.shift, roundings))
-
-
-def _series(z: float, mode: int, powers: Floats, reach: int) -> Series:
-    """z^k / k!^t over its value at the mode, for k up to n. `powers` has k^t."""
-    n = len(powers) - 1
-    while True:
-        low, high = max(0, mode - reach), min(n, mode + reach)
-        down, up = np.cumprod(powers[mode:low:-1] / z), np.cumprod(z / powers[mode + 1 : high + 1])
-        if (low == 0 or down[-1] <= _FAINT) and (high == n or up[-1] <= _FAINT):
-            break
-        reach *= 2
-    # The series is log-concave, so the terms beyond its faint ends are fainter still.
-    terms = np.concatenate([down[::-1], [1.0], up])
-    return _trimmed(Series(low, terms, _FAINT * n, 0, 62 * reach))
-
-
+@functools.lru_cache(4)  # the sizes that `design` tries are close together, and mostly share a t
 def log_moment(saddle: Saddle, t_grid: int) -> Real:
-    """Its upper end is at least ln E[N^-s]."""
-    n, t = saddle.n, real(t_grid, PRECISION, -GRID_BITS)
+    """An interval whose upper end is at least ln E[N^-s], for 1 - s = t_grid / 2^20."""
+    n, t, rough_t = saddle.n, real(t_grid, PRECISION, -GRID_BITS), t_grid / 2**GRID_BITS
     log_x = real(round(saddle.solve(t_grid).log_x * 2**40), PRECISION, -40)
-    powers = _power(np.arange(n + 1.0), t_grid)
     total = t * real(n, PRECISION).log_factorial() - log_x * n
-    factors = []
+    per_weight = {v: (log_x + t * real(v, PRECISION).log()).exp() for v in set(saddle.sizes)}
+    log_divisor = functools.cache(lambda k: t * real(k, PRECISION).log_factorial())
+    all_weights, log_n = real(saddle.total, PRECISION), math.log(n)
+    zs, modes = [], []
     for weight, size in zip(saddle.weights, saddle.sizes):
-        exact = (log_x + t * real(size, PRECISION).log()).exp() * weight / saddle.total
-        z = max(
-            float(exact.upper()) * (1 + 2.0**-50), 2.0**-200
-        )  # raising z raises every coefficient
-        mode = int(math.exp(min(math.log(z) / float(t), math.log(n))))
-        over, under = z.as_integer_ratio()
-        total += (real(over, PRECISION) / under).log() * mode
-        total -= t * real(mode, PRECISION).log_factorial()
-        factors.append(_series(z, mode, powers, 24 + int(10 * math.sqrt(mode / float(t)))))
-    while len(factors) > 1:
-        pairs = [_product(a, b) for a, b in zip(factors[::2], factors[1::2])]
-        factors = pairs + factors[2 * len(pairs) :]
-    first, terms, dropped, shift, roundings = factors[0]
-    kept = float(terms[n - first]) if 0 <= n - first < len(terms) else 0.0
-    over, under = (kept + dropped).as_integer_ratio()
+        # z = q v^t x, rounded up: raising z raises every coefficient.
+        exact = per_weight[size] * weight / all_weights
+        z = max(float(exact.upper()) * (1 + 2.0**-50), 2.0**-200)
+        mode = int(math.exp(min(math.log(z) / rough_t, log_n)))
+        if mode:  # the series is divided by its term at the mode, which is taken out here
+            over, under = z.as_integer_ratio()
+            total += (real(over, PRECISION) / under).log() * mode
+            total -= log_divisor(mode)
+        zs.append(z)
+        modes.append(mode)
+    powers = _power(np.arange(n + 1.0), t_grid)
+    batches = [
+        product(_series(np.array(zs[at : at + _BATCH]), modes[at : at + _BATCH], powers, rough_t))
+        for at in range(0, len(zs), _BATCH)
+    ]
+    series = product(joined(batches))
+    at = n - int(series.firsts[0])
+    kept = float(series.terms[at]) if 0 <= at < len(series.terms) else 0.0
+    over, under = (kept + float(series.dropped[0])).as_integer_ratio()
     coefficient = real(over, PRECISION) / under
-    total += coefficient.log() + real(2, PRECISION).log() * shift
-    return total + real(roundings + 1, PRECISION, -52)
+    total += coefficient.log() + real(2, PRECISION).log() * int(series.shifts[0])
+    return total + real(int(series.roundings[0]) + 1, PRECISION, -52)
 
 
 def divergence(target: Target, n: int, K: int) -> Interval:

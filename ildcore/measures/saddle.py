@@ -1,4 +1,10 @@
-"""Choosing s and x for the moment bound. Nothing here needs to be exact."""
+"""Choosing s and x for the moment bound of moment.py. Any choice is valid, so floats will do.
+
+E[N^-s] is n!^t times the coefficient of degree n in a product of series, with t = 1 - s. Scaled to
+sum to 1, the terms of that product at some x are the law of a random degree. At the saddle point,
+that degree has the mean n. The wanted coefficient is then among the largest, so that cutting off
+faint terms costs nothing, and the normal approximation estimates it. The estimate chooses s.
+"""
 
 import functools
 import math
@@ -6,6 +12,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arrays import Floats
 from .._values import log2
@@ -19,7 +26,7 @@ _LOG_FACTORIALS = np.array([math.lgamma(k + 1) for k in range(256)])
 
 
 def log_factorials(k: Floats) -> Floats:
-    """ln k! of whole numbers, to about 13 digits."""
+    """ln k! of whole numbers, to about 13 digits: from a table, or by Stirling's series."""
     x = np.maximum(k, 256)
     stirling = (
         (x + 0.5) * np.log(x) - x + math.log(2 * math.pi) / 2 + (1 - 1 / (30 * x * x)) / (12 * x)
@@ -29,15 +36,32 @@ def log_factorials(k: Floats) -> Floats:
 
 
 class Point(NamedTuple):
+    """The saddle point for one t."""
+
     log_x: float
     log_moment: float
+    """An estimate of ln E[N^-s]."""
 
 
 class Saddle:
-    """Groups of nearly equal probability and equal size are taken together."""
+    """The search for one target and n.
+
+    To save time, groups of equal size and nearly equal probability share a bin.
+    """
+
+    weights: list[int]
+    """Of one letter of each group, exactly."""
+    sizes: list[int]
+    """The letters in each group."""
+    copies: NDArray[np.intp]
+    """The groups in each bin."""
+    log_q: Floats
+    """For each bin, the mean of ln(probability of a letter)."""
+    log_sizes: Floats
+    """For each bin, ln(letters in a group)."""
 
     def __init__(self, target: Target, n: int) -> None:
-        groups = groups_of(target, merge=True)
+        groups = groups_of(target, True)
         self.n, self.total = n, target.total
         self.weights = [target.weights[group[0]] for group in groups]
         self.sizes = [len(group) for group in groups]
@@ -52,6 +76,7 @@ class Saddle:
     def _sums(self, t: float, log_x: float) -> tuple[float, float, float]:
         """The logarithm of the product of the series at x, and its mean and variance in k."""
         log_z = self.log_q + t * self.log_sizes + log_x
+        # Each series is summed near its largest term. Those of all bins lie in one flat array.
         modes = np.floor(np.exp(np.minimum(log_z / t, math.log(self.n))))
         reach = np.ceil(6 * np.sqrt(modes / t) + 12 / (t + np.maximum(-log_z, 0)))
         lows = np.maximum(modes - reach, 0)
@@ -81,13 +106,13 @@ class Saddle:
         return Point(at, t * math.lgamma(self.n + 1) - self.n * at + log_sum - local)
 
     def _least(self, cost: Callable[[float, float], float]) -> tuple[float, int]:
-        """The least cost(s, ln E[N^-s]) and its t, by ternary search on a ladder of s."""
-        ladder = sorted({_GRID - round(_GRID * _MOST_S * 0.97**i) for i in range(440)})
+        """The least cost(s, ln E[N^-s]) and its t, by ternary search over s in steps of 3%."""
+        choices = sorted({_GRID - round(_GRID * _MOST_S * 0.97**i) for i in range(440)})
 
         def at(i: int) -> tuple[float, int]:
-            return cost(1 - ladder[i] / _GRID, self.solve(ladder[i]).log_moment), ladder[i]
+            return cost(1 - choices[i] / _GRID, self.solve(choices[i]).log_moment), choices[i]
 
-        low, high = 0, len(ladder) - 1
+        low, high = 0, len(choices) - 1
         while high - low > 2:
             third = (high - low) // 3
             low, high = (
@@ -96,6 +121,7 @@ class Saddle:
         return min(map(at, range(low, high + 1)))
 
     def best_for(self, K: int) -> int:
+        """The t, in units of 2^-20, at which K^s E[N^-s] seems least."""
         log_K = log2(K) * math.log(2)
         return self._least(lambda s, log_moment: s * log_K + log_moment)[1]
 

@@ -1,0 +1,99 @@
+"""Upper bounds on products of power series with non-negative coefficients, in floating point.
+
+No term is negative, so each rounding costs a factor of at most 1 + 2^-52, in whatever order sums
+are taken. The roundings are counted. Terms that are too small to matter are cut off, and a bound on
+their sum is carried along. An alphabet may bring tens of thousands of short series, so many are
+held side by side in one array, and each step is taken for all of them at once.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Floats
+
+Integers = NDArray[np.int64]
+
+FAINT = 2.0**-70  # terms below this share of a series' largest are bounded, not kept
+_PIECE = 4096  # terms in one call to NumPy, so that Ctrl-C does not wait long
+
+
+class Series(NamedTuple):
+    """Several series. Each field but `terms` has an entry for each of them."""
+
+    terms: Floats
+    """The coefficients that are kept, for one series after another."""
+    lengths: Integers
+    """How many of `terms` belong to the series; at least 1."""
+    firsts: Integers
+    """The power of x of the first of them."""
+    dropped: Floats
+    """A bound on the sum of the coefficients that are not kept."""
+    shifts: Integers
+    """`terms` and `dropped` are scaled by 2^-shift."""
+    roundings: Integers
+    """The true values exceed both by at most this many factors of 1 + 2^-52."""
+
+
+def _starts(lengths: Integers) -> Integers:
+    return np.cumsum(lengths) - lengths
+
+
+def joined(parts: Sequence[Series]) -> Series:
+    """The series of all parts, in their order."""
+    return Series._make(map(np.concatenate, zip(*parts)))
+
+
+def trimmed(series: Series) -> Series:
+    """Scale the largest term of each series to just below 1, and cut off its faint ends."""
+    terms, lengths, firsts, dropped, shifts, roundings = series
+    starts = _starts(lengths)
+    scales = np.frexp(np.maximum.reduceat(terms, starts))[1]
+    terms = np.ldexp(terms, np.repeat(-scales, lengths))
+    dropped = np.ldexp(dropped, -scales) + FAINT * lengths
+    large = np.flatnonzero(terms > FAINT)
+    lows = large[np.searchsorted(large, starts)]
+    lengths = large[np.searchsorted(large, starts + lengths) - 1] + 1 - lows
+    kept = np.arange(lengths.sum()) + np.repeat(lows - _starts(lengths), lengths)
+    terms = np.maximum(terms[kept], FAINT)
+    return Series(terms, lengths, firsts + lows - starts, dropped, shifts + scales, roundings + 2)
+
+
+def _convolve(a: Floats, b: Floats) -> Floats:
+    if len(a) <= _PIECE:
+        return np.convolve(a, b)
+    result = np.zeros(len(a) + len(b) - 1)
+    for at in range(0, len(a), _PIECE):
+        piece = np.convolve(a[at : at + _PIECE], b)
+        result[at : at + len(piece)] += piece
+    return result
+
+
+def _multiply_pairs(series: Series) -> Series:
+    """The products of series 0 and 1, 2 and 3, and so on. An odd one out stays as it is."""
+    terms, lengths, firsts, dropped, shifts, roundings = series
+    starts, paired = _starts(lengths), len(lengths) // 2 * 2
+    a, b = slice(0, paired, 2), slice(1, paired, 2)
+    each = [terms[at : at + length] for at, length in zip(starts.tolist(), lengths.tolist())]
+    sums, new_lengths = np.add.reduceat(terms, starts), lengths[a] + lengths[b] - 1
+    products = Series(
+        terms=np.concatenate(list(map(_convolve, each[a], each[b]))),
+        lengths=new_lengths,
+        firsts=firsts[a] + firsts[b],
+        dropped=dropped[a] * (sums[b] + dropped[b]) + dropped[b] * sums[a],
+        shifts=shifts[a] + shifts[b],
+        roundings=roundings[a] + roundings[b] + 2 * new_lengths + 8,
+    )
+    if paired == len(lengths):
+        return trimmed(products)
+    last = Series._make([each[-1], *(field[-1:] for field in series[1:])])
+    return joined([trimmed(products), last])
+
+
+def product(series: Series) -> Series:
+    """The product of all of them, as one series."""
+    while len(series.lengths) > 1:
+        series = _multiply_pairs(series)
+    return series
