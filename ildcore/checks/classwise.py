@@ -13,6 +13,7 @@ from .report import Finding, Trial, expect, full, sampled
 
 
 def _edges(code: ClasswiseCode) -> Finding:
+    """The first rank, the last, and rank K decode rightly, in a sample of classes."""
     grouping, draws = code.grouping, max(1, common.affordable(code) // 16)
     classes = {
         tuple(map(int, counts)) for counts, _ in class_sample.sample(grouping, code.K, draws)
@@ -37,6 +38,7 @@ def _below_moment_bound(code: ClasswiseCode) -> Finding:
 
 
 def _evenly_dealt(code: ClasswiseCode, strings: list[String]) -> None:
+    """From all strings: each class is shared evenly among the messages, and D is as defined."""
     classes = defaultdict(list)
     for string in strings:
         classes[tuple(sorted(code.target.weights[a] for a in string.word.tolist()))].append(string)
@@ -55,6 +57,7 @@ def _evenly_dealt(code: ClasswiseCode, strings: list[String]) -> None:
 
 
 def trials(code: ClasswiseCode) -> Iterator[Trial]:
+    """What `verify` tries for a classwise code."""
     if code.table:
         yield from table.trials(code.table)
         yield "D <= moment bound", lambda: _below_moment_bound(code)

@@ -18,6 +18,7 @@ def chosen_classes(table: ClassTable, count: int) -> Sequence[int]:
 
 
 def _compositions(table: ClassTable) -> Finding:
+    """The table has each class of S exactly once."""
     counts = table.kernel.counts(0, table.classes)
     low, high = np.array(table.plan.bounds).T
     expect((counts.sum(axis=1) == table.n).all(), "the counts of a class do not sum to n")
@@ -29,6 +30,8 @@ def _compositions(table: ClassTable) -> Finding:
 
 
 def _sizes_and_order(table: ClassTable) -> Finding:
+    """Sizes, starts, weights and order, each against its definition in exact integers."""
+
     def key(c: int) -> tuple[mpz, list[int]]:
         counts = table.counts(c)
         return math.prod(weight**k for weight, k in zip(table.weights, counts)), counts
@@ -45,5 +48,6 @@ def _sizes_and_order(table: ClassTable) -> Finding:
 
 
 def trials(table: ClassTable) -> Iterator[Trial]:
+    """What `verify` tries for any code that has a table."""
     yield "classes", lambda: _compositions(table)
     yield "sizes and order", lambda: _sizes_and_order(table)

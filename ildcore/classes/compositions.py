@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 Bounds = Sequence[tuple[int, int]]
+"""The least and the most letters of each group, both included."""
 
 
 def typical_bounds(weights: Sequence[int], n: int, epsilon: mpq) -> Bounds:
@@ -25,12 +26,12 @@ def typical_bounds(weights: Sequence[int], n: int, epsilon: mpq) -> Bounds:
 
 def count_compositions(n: int, bounds: Bounds, enough: int) -> int:
     """How many there are; or, if that is hard to say, some smaller number above `enough`."""
-    slack = n - sum(low for low, _ in bounds)
+    slack = n - sum(low for low, _ in bounds)  # the letters left when each group has its least
     widths = [high - low for low, high in bounds]
     ahead = sum(widths)
     if slack < 0 or min(widths) < 0 or ahead < slack:
         return 0
-    if min(widths) >= slack:
+    if min(widths) >= slack:  # no upper bound can be reached
         return int(gmpy2.comb(slack + len(bounds) - 1, slack))
     ways = np.zeros(slack + 1, np.int64)  # of the groups so far, by the slack that they use
     ways[0] = 1
@@ -45,7 +46,11 @@ def count_compositions(n: int, bounds: Bounds, enough: int) -> int:
 
 
 def list_compositions(n: int, bounds: Bounds) -> NDArray[np.uint32]:
-    """All of them, a row each, in falling lexicographic order."""
+    """All of them, a row each, in falling lexicographic order.
+
+    They grow as a tree, with a level for each group. A node's children are the counts of the next
+    group that the later groups can still complete. The rows are then read from the leaves up.
+    """
     least, most = sum(low for low, _ in bounds), sum(high for _, high in bounds)
     left = np.array([n], np.int32)
     steps = []

@@ -1,6 +1,6 @@
-"""Mod K inside each class."""
+"""The classwise code, which deals out each class on its own, and so serves any alphabet and n."""
 
-from typing import Any
+from typing import SupportsIndex
 
 from gmpy2 import mpz
 
@@ -14,7 +14,7 @@ from ..errors import ILDError
 from ..limits import MAX_LISTED_CLASSES
 from ..measures import class_sample, classwise, moment
 from ..measures.interval import Interval
-from ..target import Pmf, Target, as_target
+from ..target import Number, Pmf, Target, as_target
 from . import one_to_many
 from .base import Code
 from .blocks import CompiledBlocks
@@ -30,12 +30,42 @@ def is_summed(target: Target, n: int) -> bool:
 
 
 class ClasswiseCode(Code):
-    """The message is a word's rank inside its class, mod K. It needs no table.
+    """The code whose message is a word's rank inside its class, mod K. It needs no table.
 
     The encoder draws a class from Q^n, again if it has fewer than K strings, and then one of the
-    message's strings in it. Against LLF that costs about (groups - 1) / 2 log2 n bits a block.
+    message's strings in it, uniformly. Words of the smaller classes are no codewords.
 
+    Parameters
+    ----------
+    pmf : Target, or anything that `Target` takes
+        The distribution Q that the letters should seem to be drawn from.
+    n : int
+        The letters in a block.
+    bits, K, rate : optional
+        The size, as exactly one of these: K = 2^bits messages, K itself, or bits = floor(rate n).
+
+    Raises
+    ------
+    ILDError
+        If an argument is out of range, or if fewer than about one in a thousand of the classes
+        drawn from Q^n have K strings.
+    LimitError
+        If n, the target or a rank is past a limit; see docs/limits.md.
+    TypeError
+        If an argument has the wrong type.
+
+    Notes
+    -----
+    This code is beyond the paper, whose Section IV-B asks only for sets of nearly equal
+    probability. Against LLF it gives up about (g - 1) / 2 log2 n bits a block, where the letters
+    have g different probabilities. With three or more, and over 200,000 classes, `divergence()`
+    runs from zero to a proven upper bound.
+
+    Examples
+    --------
     >>> code = ClasswiseCode([0.4, 0.3, 0.2, 0.1], 1024, bits=1745)
+    >>> code.decode(code.encode(12345))
+    12345
     >>> code.divergence().hi < 1e-6
     True
     """
@@ -45,7 +75,13 @@ class ClasswiseCode(Code):
     grouping: Grouping
 
     def __init__(
-        self, pmf: Pmf, n: int, *, bits: int | None = None, K: int | None = None, rate: Any = None
+        self,
+        pmf: Pmf,
+        n: SupportsIndex,
+        *,
+        bits: SupportsIndex | None = None,
+        K: SupportsIndex | None = None,
+        rate: "Number | None" = None,
     ) -> None:
         target, n = as_target(pmf), block_length(n)
         K = messages(n, target.support_size, bits, K, rate)
@@ -59,12 +95,14 @@ class ClasswiseCode(Code):
 
     @lazy
     def table(self) -> ClassTable | None:
+        """The classes, for the measures, or None if they are too many. Coding never uses it."""
         return table_of(self.target, self.n) if is_summed(self.target, self.n) else None
 
     def _new_block_coder(self) -> CompiledBlocks:
         grouping, n = self.grouping, self.n
         kernel = ClasswiseCoder(grouping.layout, mpz(self.K), grouping.masses)
         reason = "its class has fewer than K strings"
+        # A guess at what a block takes: its string, and a binomial draw for each inner node.
         random_bits = one_to_many.spare_bits(self) + 8 + 26 * min(len(grouping.groups) - 1, n)
         return CompiledBlocks(kernel, n, grouping.alphabet, reason, grouping.footprint, random_bits)
 

@@ -15,7 +15,10 @@ _ENUMERATED_LETTERS = 1 << 21
 
 
 def spare_bits(code: Code) -> float:
-    """About H(Z|W): by how much the information in an i.i.d. word exceeds log K."""
+    """About H(Z|W): by how much the information in an i.i.d. word exceeds log2 K, where it does.
+
+    It only sizes the first request for random bits; an encoder that runs out asks for more.
+    """
     gap = code.n * code.target.entropy - log2(code.K)
     deviation = math.sqrt(code.n * code.target.varentropy)
     return (gap + math.hypot(gap, deviation)) / 2
@@ -27,7 +30,11 @@ def letter_pmf(
     group_shares: Callable[[], Floats],
     probability: Callable[[Letters], float],
 ) -> Floats:
-    """A group's share is spread evenly over its letters, which a small code is too coarse for."""
+    """The average letter pmf, from the share of each group or from the probability of each word.
+
+    The letters of a group are sent nearly equally often, but in a small code not quite. So where
+    the strings are few they are all counted, and otherwise a group's share is spread evenly.
+    """
     if len(grouping.groups) == code.target.support_size or not are_few(
         code.target, code.n, _ENUMERATED_LETTERS
     ):

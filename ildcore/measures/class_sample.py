@@ -1,4 +1,4 @@
-"""A fixed sample of classes, for what a classwise code cannot list.
+"""A fixed sample of classes from Q^n, for a classwise code that has too many to go through.
 
 NumPy guarantees that `RandomState` keeps its stream, so a code that is accepted once stays so.
 """
@@ -16,7 +16,10 @@ from .saddle import log_factorials
 
 
 def sample(grouping: Grouping, K: int, draws: int) -> Iterator[tuple[Floats, bool]]:
-    """The counts of classes drawn from Q^n, and whether each has K strings or more."""
+    """The counts of classes drawn from Q^n, and whether each has K strings or more.
+
+    Large alphabets get fewer draws. A size is worked out exactly only if its logarithm is close.
+    """
     total, n = sum(grouping.masses), grouping.n
     shares = [ratio(mass, total) for mass in grouping.masses]
     log_letters = np.log([len(group) for group in grouping.groups])
@@ -31,7 +34,10 @@ def sample(grouping: Grouping, K: int, draws: int) -> Iterator[tuple[Floats, boo
 
 
 def is_in_reach(grouping: Grouping, K: int) -> bool:
-    """Whether about one class in a thousand, or more, has K strings."""
+    """Whether about one drawn class in a thousand, or more, has K strings.
+
+    The encoder draws until it meets such a class, so with fewer it would all but hang.
+    """
     hits = 0
     for _, reached in sample(grouping, K, 4096):
         hits += reached
@@ -41,7 +47,11 @@ def is_in_reach(grouping: Grouping, K: int) -> bool:
 
 
 def group_shares(grouping: Grouping, K: int) -> Floats:
-    """The share of each group in the output: the target's, less what the refused classes held."""
+    """The share of each group in the output: the target's, less what the refused classes held.
+
+    Over all classes, the deviations from the target sum to zero. So their sum over the accepted
+    classes can be estimated from the refused ones too, and the fewer of the two give less noise.
+    """
     total = sum(grouping.masses)
     shares = np.array([ratio(mass, total) for mass in grouping.masses])
     sums, tallies = np.zeros((2, len(shares))), [0, 0]

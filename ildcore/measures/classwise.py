@@ -1,8 +1,13 @@
-"""The classwise code, where its classes can be listed.
+"""The divergence of the classwise code as a sum over its classes, where they fit in a table.
 
-With a = Pr[N < K] for the size N of the class of an i.i.d. word, and N = cK + r,
-    D ln 2 = -ln(1 - a) + E[(r / K) f(K (c + 1) / N) + (1 - r / K) f(K c / N) | N >= K],
-where f(x) = x - 1 - ln x. The bracket is at most (K / N)^2 / 2.
+Let N be the size of the class of an i.i.d. word. The encoder refuses a class with N < K, which has
+probability a. In any other, with N = cK + r and 0 <= r < K, r messages own c + 1 strings and the
+rest own c. With f(x) = x - 1 - ln x,
+
+    D ln 2 = -ln(1 - a) + E[(r / K) f(K (c + 1) / N) + (1 - r / K) f(K c / N) | N >= K].
+
+The bracket is at most (K / N)^2 / 2, as docs/guarantees.md shows. That bounds the classes whose
+terms are too small to be worth summing.
 """
 
 import math
@@ -29,6 +34,7 @@ def reaching(table: ClassTable, K: int) -> NDArray[np.bool_]:
 
 
 def class_shares(table: ClassTable, K: int) -> Floats:
+    """The probability that a word is in each class."""
     logs = np.where(reaching(table, K), table.log_masses, -np.inf)
     return np.exp2(logs - log_sum(logs))
 
@@ -39,9 +45,11 @@ def _is_even(table: ClassTable, K: int) -> bool:
 
 
 def divergence(table: ClassTable, K: int) -> Interval:
+    """D in bits, with the effort raised until the interval is tight."""
     if _is_even(table, mpz(K)):
         return ZERO
     large = reaching(table, K)
+    # log2 of a bound on what each class adds, to a or to the mean of the bracket
     logs = table.log_masses + np.where(large, 2 * (log2(K) - table.kernel.log_sizes), 0)
 
     def nats(effort: Effort) -> Real:

@@ -1,14 +1,29 @@
-"""The message probabilities of LLF as a step function, from a window of classes.
+"""The divergence of LLF, and the law of its classes. docs/algorithms.md works through an example.
 
-The message whose first position is u has x(u) = K Q^n(S_w). With p_c the probability of a string
-of class c, E_c the end of the class, and h_c = K (p_c - p_(c+1)),
+The message whose first position is u owns u, u + K, ..., and has x(u) = K Q^n(S_w). Let p_c be the
+probability of a string of class c, E_c the end of the class, and h_c = K (p_c - p_(c+1)). The
+message owns floor(E_c / K) positions below E_c, and one more if u < E_c mod K. So
 
     x(u) = sum over c of h_c (floor(E_c / K) + [u < E_c mod K]),
-    D ln 2 = 1 - Q^n(S) + the mean of x - 1 - ln x.
+    D ln 2 = 1 - Q^n(S) + the mean over u of x - 1 - ln x.
 
-Classes after the window add their mass to x, give or take K times their largest probability.
-Classes before it hold the first position of a few messages and touch no others. If those after it
-have as few strings, the last class of the window stands in for them, as the first does for these.
+That makes x a step function, with a step for each class. Only a window of classes gets its steps
+worked out. The classes before it are the head, and those after it the tail. Both are bounded:
+
+- The head has far fewer than K strings, so it touches few messages. The window's first class is
+  extended over the head: those strings are counted as if they had its probability.
+- The tail's strings are mostly so unlikely that each x gets nearly the same from them: the tail's
+  mass, give or take K times their largest probability.
+- But if K is near |S|, the tail may have as few strings as the head. Then the window's last class
+  is extended over it in the same way.
+
+Let x' be x after extending, and `surplus` the mass that extending takes away. The mean of x' is
+Q^n(S) - surplus, and D ln 2 is the mean of -ln x, so
+
+    D ln 2 = 1 - Q^n(S) + surplus + the mean of x' - 1 - ln x' + the mean of ln(x' / x).
+
+The last mean is only bounded. Its term is zero but for the few messages that extending touches, and
+for those it is at most `weight_bits` in size, as no string is less likely than 2^-weight_bits.
 """
 
 import contextlib
@@ -28,68 +43,105 @@ from .masses import Masses, those_that_count
 
 
 class Step(NamedTuple):
-    """x rises by `height` for the u below E_c mod K, whose leading bits are `top` 2^cut.
+    """x is higher by `height` for the u below E_c mod K, of which only the leading bits are kept.
 
-    Steps are sorted by those bits alone. Those that agree there have the same `place` interval,
-    which covers them all, so their order among themselves does not matter.
+    Steps are sorted by those bits alone. Those that agree there get the same interval for their
+    place, which covers them all, so their order among themselves does not matter.
     """
 
     cut: int
+    """How many low bits of E_c mod K are left out. It is 0 unless `top` has the full precision."""
     top: int
+    """The other bits: top 2^cut <= E_c mod K < (top + 1) 2^cut."""
     c: int
+    """The class at whose end the step is."""
     height: Real
+    """h_c, which is never negative. After the window's last class, p counts as zero."""
 
 
 class Profile:
-    """With `merge_ties`, classes of equal probability make one step."""
+    """The step function x(u) of one code, in intervals whose width depends on the effort.
+
+    With `merge_ties`, classes of equal probability make one step.
+    """
+
+    first: int
+    """The window has the classes first .. stop - 1."""
+    stop: int
+    middle: int
+    """The class of position K - 1, the last that has a message's first string."""
+    tail_is_short: bool
+    """Whether the last class of the window is extended over the tail."""
+    head_share: Real
+    """The head's strings over K: the share of the messages that the head touches."""
+    tail_share: Real
+    """The same for a short tail, and otherwise zero."""
+    surplus: Real
+    """The true mass of the head and of a short tail, less their mass after extending."""
+    steps: list[Step]
+    """By falling place."""
+    x: Real
+    """x' beyond the last step, at u = K - 1, where it is least."""
+    y: Real
+    """That less 1, worked out so that it keeps its digits where x' is near 1."""
 
     def __init__(self, table: ClassTable, K: int, effort: Effort, merge_ties: bool = True) -> None:
         self.table, self.effort, self.masses = table, effort, Masses(table, effort)
         self.K, self.real_K = gmpy2.mpz(K), effort.real(K)
         self.shift = K.bit_length() - 1 if K & (K - 1) == 0 else None
-        self.first, self.stop, self.is_stretched = self._window()
-        self.start = effort.real(table.start(self.first)) / self.real_K
+        self.first, self.stop, self.tail_is_short = self._window()
+        self.head_share = effort.real(table.start(self.first)) / self.real_K
         head = self.masses.split(self.first)[0]
-        # What the head weighs beyond strings of the first class in its place.
-        self.surplus = head - self.start * self.real_K * self.masses.probability(self.first)
-        self.end = slack = self.masses.zero  # `end` is to the tail what `start` is to the head
-        if self.is_stretched:
-            self.end = effort.real(table.total - table.start(self.stop)) / self.real_K
-            self.surplus -= self.end.hull(0) * self.real_K * self.masses.probability(self.stop - 1)
+        self.surplus = head - self.head_share * self.real_K * self.masses.probability(self.first)
+        self.tail_share = slack = self.masses.zero  # the tail adds its mass to x, +- slack
+        if self.tail_is_short:
+            self.tail_share = effort.real(table.total - table.start(self.stop)) / self.real_K
+            last = self.masses.probability(self.stop - 1)
+            self.surplus -= self.tail_share.hull(0) * self.real_K * last
         else:
             slack = self.real_K * self.masses.probability(self.stop)
         self.whole_rounds = self.masses.zero
         self.steps = effort.collect(self._steps(merge_ties))
         self.steps.sort(reverse=True)
         if self.masses.head_is_smaller(self.middle + 1):
+            # Most mass is spread evenly, so x' is near 1. Its known mean gives y from small terms.
             self.y = slack.hull(-slack) - self.surplus - self.masses.outside
             self.y -= sum(step.height * self._place(step) for step in self.steps)
             self.x = self.y + 1
-        else:
-            tail = self.masses.zero if self.is_stretched else self.masses.split(self.stop)[1]
+        else:  # x' may be tiny, so sum it up from its parts
+            tail = self.masses.zero if self.tail_is_short else self.masses.split(self.stop)[1]
             self.x = slack.hull(-slack) + tail + self.whole_rounds
             self.y = self.x - 1
 
     def _window(self) -> tuple[int, int, bool]:
+        """`first`, `stop` and `tail_is_short`. Floats choose them: any window gives a true bound.
+
+        A class is left out if it can change D by no more than about 2^-depth of a guess at D. A
+        string with h = K p adds about min(h, h^2) to the term of its message, hence the guess.
+        """
         table, log_K = self.table, log2(self.K)
         self.middle = middle = table.locate(self.K - 1)
         heights = table.log_probabilities[: middle + 1] + log_K
         places = np.minimum(table.log_ends[: middle + 1] - log_K, 0)
         scale = float((places + np.minimum(heights, 2 * heights)).max())  # a guess at log2 D
         counting = those_that_count(table, self.K, scale, self.effort)
+        # Strings below this log2 probability are spread evenly enough to count as tail.
         faint = min(heights[middle], scale / 2, 0) - self.effort.depth - log_K
         stop = middle + 1 + int((table.log_probabilities[middle + 1 :] > faint).sum())
         return min(middle, counting.start), min(stop, counting.stop), counting.stop < stop
 
     def _end_of(self, c: int) -> tuple[int, int]:
-        """divmod(E_c, K)."""
-        is_last = self.is_stretched and c + 1 == self.stop
+        """divmod(E_c, K), where an extended last class ends at |S|."""
+        is_last = self.tail_is_short and c + 1 == self.stop
         end = self.table.total if is_last else self.table.start(c + 1)
         rounds, rest = gmpy2.f_divmod_2exp(end, self.shift) if self.shift else divmod(end, self.K)
         return rounds, rest
 
     def _steps(self, merge_ties: bool) -> Iterator[Step]:
-        """Sums `whole_rounds` on the way. There may be millions, so a step holds one real."""
+        """The window's steps. There may be millions, so a step holds only one real.
+
+        On the way, it adds to `whole_rounds` the terms h_c floor(E_c / K), which all messages have.
+        """
         following = self.masses.probability(self.first)
         classes = range(self.first, self.stop)
         for c in self.table.last_of_levels(classes) if merge_ties else classes:
@@ -110,7 +162,7 @@ class Profile:
         return place / self.real_K
 
     def runs(self) -> Iterator[tuple[Real, Real]]:
-        """From the largest u down: a run's share of the messages, and its rise."""
+        """From the largest u down: a run's share of the messages, and its height above `x`."""
         above, rise = self.effort.real(1), self.masses.zero
         for step in self.steps:
             place = self._place(step)
@@ -119,29 +171,35 @@ class Profile:
         yield above, rise
 
     def nats(self) -> Real:
-        stood_in = self.end.hull(-self.start) * self.table.plan.weight_bits
-        total = self.masses.outside + self.surplus + stood_in
+        """D ln 2, by the last formula at the top of this file."""
+        log_ratio = self.tail_share.hull(-self.head_share) * self.table.plan.weight_bits
+        total = self.masses.outside + self.surplus + log_ratio
         for share, rise in self.runs():
             total += share * excess(self.x + rise, self.y + rise)
         return total
 
     def class_shares(self) -> Floats:
-        """P(class): its probability times the sum of 1 / x over its positions. Uses up `steps`."""
+        """The probability of each class. It needs `merge_ties` off, and uses up `steps`.
+
+        The string at position d is sent with probability p(d) / x(d mod K). So a class has p_c
+        times the sum of 1 / x over its positions. Over all positions below E_c that sum is
+        K (floor(E_c / K) mean + part), with the mean of 1 / x and its part from u < E_c mod K.
+        """
         x = self.x.upper()
         terms = self.effort.collect(share / (x + rise) for share, rise in self.runs())
-        so_far = terms.pop()
-        up_to = [so_far] * (self.stop - self.first)
+        mean = terms.pop()  # of 1 / x, summed from u = 0 up; it is whole after the loop
+        parts = [mean] * (self.stop - self.first)
         while terms:
-            up_to[self.steps.pop().c - self.first] = so_far
-            so_far += terms.pop()
+            parts[self.steps.pop().c - self.first] = mean
+            mean += terms.pop()
         shares = np.zeros(self.table.classes)
-        if self.stop < self.table.classes and not self.is_stretched:
+        if self.stop < self.table.classes and not self.tail_is_short:
             shares[self.stop :] = np.exp2(
-                self.table.log_masses[self.stop :] + float(so_far.log().upper()) / math.log(2)
+                self.table.log_masses[self.stop :] + float(mean.log().upper()) / math.log(2)
             )
         before = self.masses.zero
-        for c, part in enumerate(up_to, self.first):
-            through = so_far * self._end_of(c)[0] + part
+        for c, part in enumerate(parts, self.first):
+            through = mean * self._end_of(c)[0] + part
             share = self.real_K * self.masses.probability(c) * (through - before)
             shares[c] = float(share.upper())  # so that a wide interval shows in the sum
             before = through
@@ -149,7 +207,10 @@ class Profile:
 
 
 def _is_even(table: ClassTable, K: int) -> bool:
-    """Whether every message has probability 1 / K."""
+    """Whether every message has probability 1 / K, so that D is exactly zero.
+
+    That is so if S has all strings, and K divides the number of strings of each probability.
+    """
     if not table.whole or K == 1:
         return table.whole
     if table.plan.is_pair and table.weights[0] != table.weights[1]:
@@ -158,6 +219,7 @@ def _is_even(table: ClassTable, K: int) -> bool:
 
 
 def divergence(table: ClassTable, K: int) -> Interval:
+    """D in bits, with the effort raised until the interval is tight."""
     if _is_even(table, gmpy2.mpz(K)):
         return ZERO
     return refine(lambda effort: Profile(table, K, effort).nats(), table.classes)
@@ -169,6 +231,7 @@ def rough_divergence(table: ClassTable, K: int) -> Interval:
 
 
 def class_shares(table: ClassTable, K: int) -> Floats:
+    """The probability of each class, with the effort raised until they sum to 1."""
     for effort in efforts(table.classes):
         with contextlib.suppress(TooWide), np.errstate(over="ignore"):
             shares = Profile(table, K, effort, merge_ties=False).class_shares()

@@ -14,14 +14,19 @@ from .interval import Effort
 
 
 class Masses:
-    """One table at one effort."""
+    """The probabilities of one table, in intervals of one effort's precision."""
+
+    inside: Real
+    """Q^n(S)."""
+    outside: Real
+    """1 - Q^n(S), worked out in integers, so that it keeps its digits if it is small."""
 
     def __init__(self, table: ClassTable, effort: Effort) -> None:
         self.table, self.effort = table, effort
         self.zero = effort.real(0)
         letters = [effort.real(weight) / table.target.total for weight in table.weights]
         self._power = functools.lru_cache(1 << 14)(lambda group, k: letters[group].power(k))
-        self.outside = self.zero  # 1 - Q^n(S)
+        self.outside = self.zero
         if not table.whole:
             self.outside = effort.real(table.scale - table.mass) / table.scale
         self.inside = effort.real(1) if table.whole else effort.real(table.mass) / table.scale
@@ -54,7 +59,7 @@ class Masses:
         return self.effort.real(logs.size, math.ceil(logs.max()) + 1).hull(0)
 
     def between(self, first: int, stop: int) -> Real:
-        """The mass of classes first .. stop - 1, to the full relative depth."""
+        """The mass of classes first .. stop - 1. Those under 2^-depth of it are only bounded."""
         logs = self.table.log_masses[first:stop]
         if not logs.size:
             return self.zero
@@ -63,11 +68,15 @@ class Masses:
         return sum(self.of_classes(classes), self.bound(logs[~large]))
 
     def head_is_smaller(self, c: int) -> bool:
+        """Whether the classes before c seem to weigh less than the others. A guess only."""
         logs = self.table.log_masses
         return bool(log_sum(logs[:c]) <= log_sum(logs[c:]))
 
     def split(self, c: int) -> tuple[Real, Real]:
-        """The mass of the classes before c, and of the others."""
+        """The mass of the classes before c, and of the others.
+
+        The smaller is summed, and the larger found by subtraction, so both keep their digits.
+        """
         if self.head_is_smaller(c):
             head = self.between(0, c)
             return head, self.inside - head
@@ -75,7 +84,10 @@ class Masses:
         return self.inside - tail, tail
 
     def is_positive(self, value: Real) -> bool | None:
-        """Whether a sum of multiples of string probabilities is positive, or None if unclear."""
+        """Whether a sum of multiples of string probabilities is positive, or None if unclear.
+
+        Such a sum is a multiple of 1 / scale, so if it is less than that, it is at most zero.
+        """
         if value > 0:
             return True
         return False if value < self.effort.real(1, -self.table.plan.weight_bits - 1) else None
@@ -90,9 +102,10 @@ def log_sum(logs: Floats) -> float:
 
 
 def those_that_count(table: ClassTable, K: int, log_scale: float, effort: Effort) -> range:
-    """The classes before and after which the strings are too few to matter at that scale.
+    """The classes outside which there are too few strings to matter to a figure of 2^log_scale.
 
-    Each of them, as one message in K, can move a figure by `table.plan.weight_bits` nats at most.
+    A string belongs to one message in K, whose term it can move by at most `weight_bits` nats. The
+    strings on either side of the range can so move the figure by about 2^-depth of itself.
     """
     few = log2(K) + min(log_scale, 0) - effort.depth - math.log2(table.plan.weight_bits + 1)
     before, after = (int(np.searchsorted(logs, few)) for logs in (table.log_ends, table.log_rests))
