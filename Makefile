@@ -1,18 +1,27 @@
 # Each target makes the virtual environment that it needs, and builds the kernels in it.
 
 PYTHON ?= python3
+CLANG ?= clang
+FUZZ_SECONDS ?= 60
+# The processes that share the tests: one for each core, or none with JOBS=0.
+JOBS ?= logical
+
 BIN := .venv/bin
 KERNELS := setup.py $(wildcard $(addprefix ildcore/_kernels/*/*.,pyx pxd h))
-FUZZ_SECONDS ?= 60
+PARALLEL := -n $(JOBS) --maxprocesses 4 --dist worksteal
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: demo test test-slow lint wheel-check sanitize fuzz bench figures clean
+# A second build in build/<target>, apart from the tree's own, and the tests run from inside it.
+BUILD_APART = $(BIN)/python setup.py -q build --build-lib build/$@ --build-temp build/$@/objects
+TEST_APART = PYTHONPATH="$$PWD" ../../$(BIN)/python -m pytest ../../tests $(PARALLEL)
+
+.PHONY: demo test test-slow lint wheel-check wheel-test sanitize clang fuzz bench figures clean
 
 demo: .venv/built
 	$(BIN)/ildcore demo
 
 test: .venv/with-test
-	$(BIN)/pytest
+	$(BIN)/pytest $(PARALLEL)
 
 test-slow: .venv/with-test
 	$(BIN)/pytest -m slow
@@ -24,21 +33,28 @@ lint: .venv/with-lint
 	$(BIN)/mypy
 
 wheel-check: .venv/with-test
-	$(BIN)/pytest -m slow tests/test_installs.py -k wheel
+	$(BIN)/pytest -m slow tests/test_installs.py -k test_wheel
 
-# A second build, apart from the tree's own.
+wheel-test: .venv/with-test
+	$(BIN)/pytest -m slow tests/test_installs.py -k cibuildwheel
+
 sanitize: .venv/with-test
-	rm -rf build/sanitize
-	CFLAGS="$(SANITIZE)" ILDCORE_CFLAGS="-O1 -g -fno-wrapv" $(BIN)/python setup.py -q \
-		build --build-lib build/sanitize --build-temp build/sanitize/objects
-	cd build/sanitize && cp -r ../../tests ../../docs ../../README.md ../../pyproject.toml . && \
+	rm -rf build/$@
+	CFLAGS="$(SANITIZE)" ILDCORE_CFLAGS="-O1 -g -fno-wrapv" $(BUILD_APART)
+	cd build/$@ && \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc PYTHONPATH=$$PWD \
-		../../$(BIN)/python -m pytest tests --capture=sys -m "not slow and not unsanitized"
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
+		$(TEST_APART) --capture=sys -m "not slow and not unsanitized"
+
+clang: .venv/with-test
+	rm -rf build/$@
+	CC="$(CLANG)" $(BUILD_APART)
+	cd build/$@ && $(TEST_APART)
 
 fuzz: .venv/with-fuzz
-	for target in json stream histogram; do \
+	for target in json stream keyed; do \
 		$(BIN)/python tests/fuzz.py $$target -max_total_time=$(FUZZ_SECONDS) || exit; done
+	$(BIN)/python tests/fuzz_histogram.py -max_total_time=$(FUZZ_SECONDS)
 
 bench: .venv/with-bench
 	$(BIN)/python -m bench $(PART)
@@ -49,12 +65,15 @@ figures: .venv/with-plot
 clean:
 	rm -rf .venv build dist *.egg-info ildcore/_kernels/*/*.so
 
+# Of all that pip says, a line for each kernel is shown, and the rest only if the build fails.
 .venv/built: pyproject.toml $(KERNELS)
+	rm -f $@
 	test -d .venv || $(PYTHON) -m venv .venv
 	$(BIN)/pip install -q "setuptools>=77" "cython>=3.1" "gmpy2>=2.2"
-	@echo "Compiling the kernels, which takes a few minutes the first time."
-	$(BIN)/pip install -q --no-build-isolation -e .
-	touch $@
+	@echo "Compiling $(words $(filter %.pyx,$(KERNELS))) kernels, which takes a few minutes."
+	@(PYTHONUNBUFFERED=1 $(BIN)/pip install -v --no-build-isolation -e . 2>&1 && touch $@) | \
+		tee .venv/build.log | grep -E "Cythonizing|building '.*' extension" || true
+	@test -f $@ || { cat .venv/build.log; exit 1; }
 
 # By name, pip finds the installed project and adds the extra; .[extra] would compile anew.
 .venv/with-%: .venv/built

@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from helpers import BINARY, FOUR, random_bits, run_python
+from platforms import HAS_GLIBC
 
 import ildcore
 from ildcore import ClasswiseCode, ILDError, LLFCode, MLFCode
@@ -137,15 +138,18 @@ def test_arrays_that_change_during_a_call(code):
     assert (code.encode_bits(bits, rng=1) == words).all()
 
 
-@pytest.mark.unsanitized
-def test_memory_stays_flat():
-    program = """
-import gc, numpy as np
+class TestResidentMemory:
+    __test__ = HAS_GLIBC
+
+    @pytest.mark.unsanitized
+    def test_memory_stays_flat(self):
+        program = """
+import gc, mmap, numpy as np
 from ildcore import *
 
 def resident():
     gc.collect()
-    return int(open("/proc/self/statm").read().split()[1]) * 4096
+    return int(open("/proc/self/statm").read().split()[1]) * mmap.PAGESIZE
 
 def blocks(codes=[LLFCode([89, 11], 100, bits=30), ClasswiseCode([4, 3, 2, 1], 40, bits=40)]):
     for code in codes * 50:
@@ -164,7 +168,7 @@ for work in (blocks, codes):
     work()
     print(resident() - before)
 """
-    assert all(int(growth) < 1 << 20 for growth in run_python(program).split())
+        assert all(int(growth) < 1 << 20 for growth in run_python(program).split())
 
 
 @pytest.mark.parametrize(

@@ -2,15 +2,23 @@
 
 import os
 import random
+import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib  # pytest brings it
+
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parent.parent
+BUILT = [".git", ".venv*", "build", "dist", "*.egg-info", "*.so", "__pycache__", ".*_cache"]
 OLDEST = ["gmpy2==2.2.0", "numpy==1.24.0" if sys.version_info < (3, 12) else "numpy==2.1.0"]
 
 
@@ -51,6 +59,20 @@ def test_wheel_on_the_oldest_dependencies(dist, tmp_path):
     names = ("format", "known_values", "interface", "target", "properties", "resolution")
     tests = [next(ROOT.glob(f"tests/**/test_{name}.py")) for name in names]
     run("venv/bin/pytest", "-q", "-p", "no:cacheprovider", *tests, folder=tmp_path)
+
+
+def test_the_test_step_of_cibuildwheel(dist, tmp_path):
+    """As it does: in an empty folder, with the wheel installed and the project not built."""
+    options = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["cibuildwheel"]
+    project, empty = tmp_path / "project", tmp_path / "empty"
+    shutil.copytree(ROOT, project, ignore=shutil.ignore_patterns(*BUILT))
+    empty.mkdir()
+    [wheel] = dist.glob("*.whl")
+    run(sys.executable, "-m", "venv", "venv", folder=tmp_path)
+    extras = ",".join(options["test-extras"])
+    run("venv/bin/pip", "install", "-q", f"{wheel}[{extras}]", folder=tmp_path)
+    command = options["test-command"].format(project=shlex.quote(str(project)))
+    run("sh", "-c", f". ../venv/bin/activate && {command}", folder=empty)
 
 
 def test_sdist(dist, tmp_path):

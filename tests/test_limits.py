@@ -2,6 +2,10 @@
 
 import pytest
 from helpers import run_python
+from platforms import HAS_GLIBC
+
+from ildcore import LimitError, LLFCode, Target
+from ildcore.classes import table
 
 pytestmark = pytest.mark.unsanitized
 
@@ -39,6 +43,10 @@ encode(bytes(10**6), LLFCode([89, 11], 10**4, bits=1))
 """
 
 
+def run_capped(program, gigabytes):
+    return run_python(program, gigabytes if HAS_GLIBC else None)
+
+
 def test_past_each_limit_is_a_prompt_error():
     program = f"""
 import itertools, time, numpy
@@ -52,7 +60,7 @@ for line in {PAST_A_LIMIT.strip().splitlines()}:
     else:
         print(line)
 """
-    assert run_python(program, gigabytes=2) == ""
+    assert run_capped(program, gigabytes=2) == ""
 
 
 def test_huge_sizes_in_a_description_or_a_stream():
@@ -67,21 +75,31 @@ bits[8 * 17 : 8 * 21] ^= 1  # the first frame now claims 4 GB
 with pytest.raises(CorruptStreamError):
     decode(code.encode_bits(bits), code)
 """
-    assert run_python(program, gigabytes=2) == ""
+    assert run_capped(program, gigabytes=2) == ""
 
 
-def test_a_measure_that_outgrows_the_memory():
-    program = """
+def test_a_need_just_past_its_limit_reads_as_more(monkeypatch):
+    with pytest.raises(LimitError, match=r"needs 513 MiB .* limit is 512 MiB"):
+        table.Plan(Target([89, 11]), 23_548).check_exact("this")
+    monkeypatch.setattr(table, "MAX_TABLE_BYTES", 1 << 20)
+    with pytest.raises(LimitError, match="in 2 MiB, and the limit is 1 MiB"):
+        LLFCode([88, 13], 13_200, bits=1)
+
+
+class TestWhenMemoryRunsOut:
+    __test__ = HAS_GLIBC
+
+    def test_a_measure_that_outgrows_the_memory(self):
+        program = """
 import pytest
 from ildcore import *
 with pytest.raises(LimitError, match="cannot get"):
     LLFCode(range(1, 9), 20, bits=48).letter_pmf()
 """
-    assert run_python(program, gigabytes=0.5) == ""
+        assert run_python(program, gigabytes=0.5) == ""
 
-
-def test_gmp_does_not_abort_when_memory_runs_out():
-    program = """
+    def test_gmp_does_not_abort_when_memory_runs_out(self):
+        program = """
 import contextlib
 from ildcore import *
 ballast, refused = [], 0
@@ -103,7 +121,7 @@ for _ in range(25):
             refused += 1
 print(refused)
 """
-    assert int(run_python(program, gigabytes=1)) > 0
+        assert int(run_python(program, gigabytes=1)) > 0
 
 
 EDGES = """
@@ -139,4 +157,4 @@ if isinstance(code, LLFCode):
     ],
 )
 def test_full_sizes_round_trip_at_their_edges(call, bits, gigabytes):
-    assert run_python(EDGES.format(call=call, bits=bits), gigabytes) == ""
+    assert run_capped(EDGES.format(call=call, bits=bits), gigabytes) == ""
