@@ -1,19 +1,13 @@
 """What the bounds share: reading a target with its n and K, and an entropy as an interval."""
 
 from collections.abc import Iterable
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any, SupportsIndex, TypeAlias
-
-import numpy as np
+from typing import SupportsIndex
 
 from .._kernels.arithmetic.reals import Real, real
 from .._values import block_length, integer, show
 from ..errors import ILDError
 from ..measures import spectrum
 from ..target import Pmf, Target, as_target
-
-Number: TypeAlias = "float | str | Fraction | Decimal | np.floating[Any] | np.integer[Any]"
 
 
 def target_and_sizes(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> tuple[Target, int, int]:

@@ -8,8 +8,8 @@ from .._values import block_length, integer, rational, show
 from ..errors import ILDError, LimitError
 from ..limits import MAX_RANK_BITS
 from ..measures.interval import INFINITE, PRECISION, Interval, in_bits
-from ..target import Pmf, as_target
-from .arguments import Number, entropy, target_and_sizes
+from ..target import Number, Pmf, as_target
+from .arguments import entropy, target_and_sizes
 
 
 class Theorem(TypedDict):

@@ -11,8 +11,8 @@ from ..errors import LimitError
 from ..measures import llf as llf_by_table
 from ..measures import partitions, spectrum
 from ..measures.interval import Interval
-from ..target import Pmf, Target, as_target
-from .arguments import Number, target_and_sizes
+from ..target import Number, Pmf, Target, as_target
+from .arguments import target_and_sizes
 
 # Up to these sizes a table and a divergence on it take a fraction of a second.
 _QUICK_PAIR_CLASSES = 20_000

@@ -1,4 +1,9 @@
-"""Bounds that hold for the partitions of all strings into K sets."""
+"""Bounds for the partitions of all strings into K sets, summed over a class table.
+
+The head is the mass of the most likely classes up to some cut, and the tail that of the others.
+Floats pick the cuts worth a look, and interval arithmetic gives the figures. `spectrum` has the
+same bounds without a table.
+"""
 
 import contextlib
 import itertools
@@ -19,17 +24,21 @@ _MARGIN = 2.0**-7  # bits by which a sum of masses in floating point is taken to
 
 
 def _log_tails(table: ClassTable) -> Floats:
+    """For each class, log2 of its mass together with all later classes."""
     return np.logaddexp2.accumulate(table.log_masses[::-1])[::-1]
 
 
 def _rest_of_messages(K: int, taken: int, head: Real, tail: Real) -> Real:
-    """Their part of the divergence, if the other K - taken messages share the tail evenly."""
+    """The part of the divergence due to K - taken messages that share the tail evenly."""
     others = K - taken
     return excess(tail * K / others, (taken - head * K) / others) * others / K
 
 
 def lower(table: ClassTable, K: mpz) -> Interval:
-    """The largest d(N / K || Q^n(N most likely)), over whole classes of probability >= 1 / K."""
+    """The paper's Theorem 3: the largest binary divergence d(N / K || head).
+
+    The head has N strings, in whole classes whose strings have a probability of at least 1 / K.
+    """
     if K * table.weight(0) <= table.scale:
         return ZERO
     guess = int((table.log_probabilities >= -log2(K)).sum())
@@ -71,7 +80,9 @@ def limit_exceeds(table: ClassTable, K: mpz, budget: mpq) -> bool:
 
 
 def _limit_nats(table: ClassTable, K: mpz) -> Callable[[Effort], Real]:
+    """The limit at a given effort. A class is heavy if each of its strings has its own message."""
     last = table.locate(K - 1)
+    # A guess in floats: p times the messages still free after the class exceeds the tail after it.
     free = 1 - np.exp2(np.minimum(table.log_ends[:last] - log2(K), -1e-12))
     alone = table.log_probabilities[:last] + log2(K) + np.log2(free) > _log_tails(table)[1:][:last]
 
@@ -100,7 +111,10 @@ def _limit_nats(table: ClassTable, K: mpz) -> Callable[[Effort], Real]:
 
 
 def _cuts_worth_trying(table: ClassTable, K: mpz) -> range:
-    """Where head + K p may be least, and so tail - K p greatest, judging by floats."""
+    """The cuts where head + K p may be least, and so tail - K p greatest, judging by floats.
+
+    Both forms are tried, because floats resolve only the one that is far from 1.
+    """
     spreads, tails = table.log_probabilities + log2(K), _log_tails(table)
     heads = np.append(-np.inf, np.logaddexp2.accumulate(table.log_masses)[:-1])
     sums = np.logaddexp2(heads, spreads)
@@ -116,7 +130,7 @@ def _cuts_worth_trying(table: ClassTable, K: mpz) -> range:
 
 
 def upper(table: ClassTable, K: mpz) -> Interval:
-    """The least -log2(1 - head - K p), where p is the largest probability after the head."""
+    """The paper's least -log2(1 - head - K p), with p the largest probability in the tail."""
     cuts = _cuts_worth_trying(table, K)
 
     def nats(effort: Effort) -> Real | None:

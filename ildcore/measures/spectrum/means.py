@@ -8,11 +8,13 @@ from .contour import Accuracy, Scaled, chernoff, enclose
 from .functions import CAP, RAMP, Function
 from .surprisal import Spectrum, exact, rough
 
-MAX_SPECTRUM_TERMS = 1 << 26
+MAX_SPECTRUM_TERMS = 1 << 26  # of one contour integral; past it the interval is wider
 
+# FINE is for a figure itself, and BRISK for a small part of one. MEDIUM is for the functions whose
+# transforms fall only like 1 / t^2, and COARSE for a search.
 FINE = Accuracy(bits=18, terms=MAX_SPECTRUM_TERMS, least_points=1, most_points=1 << 17)
 BRISK = Accuracy(bits=14, terms=1 << 22, least_points=256, most_points=1 << 15)
-MEDIUM = Accuracy(bits=10, terms=1 << 24, least_points=1, most_points=1 << 15)
+MEDIUM = Accuracy(bits=10, terms=1 << 24, least_points=1024, most_points=1 << 15)
 COARSE = Accuracy(bits=8, terms=1 << 20, least_points=128, most_points=1 << 11)
 # `design` decides by `upper_mean`, so these numbers are as fixed as a format is.
 _ACCURACY = Accuracy(bits=9, terms=1 << 23, least_points=1024, most_points=1 << 16)
