@@ -15,7 +15,7 @@ from flint import acb, arb
 from ildcore import Target
 from ildcore._kernels.arithmetic.reals import TooWide, pi, real
 from ildcore._kernels.spectrum.characteristic import TiltedLaw, turned_sum
-from ildcore.measures.spectrum import functions, upper_mean
+from ildcore.measures.spectrum import contour, functions, upper_mean
 from ildcore.measures.spectrum.contour import Accuracy, enclose
 from ildcore.measures.spectrum.means import COARSE, FINE
 from ildcore.measures.spectrum.surprisal import Spectrum, exact
@@ -93,11 +93,17 @@ def test_every_function_is_enclosed_however_little_work_is_done(accuracy, count)
             assert holds(found.value(), true_mean(classes, name, log_K)), (target, n, log_K, name)
 
 
-def test_a_doubtful_log_K_is_covered_at_both_ends():
-    target, n = Target([5, 3, 2]), 20
-    spectrum, classes = Spectrum.of(target, n), list(law(target, n))
-    found = enclose(spectrum, functions.LIMIT, spectrum.top(exact(17).hull(exact(17.01))), FINE)
-    assert all(holds(found.value(), true_mean(classes, "LIMIT", k)) for k in (17, 17.01))
+@pytest.mark.parametrize("name", ["LIMIT", "LIMIT_COMPLEMENT", "LLF"])
+@pytest.mark.parametrize("largest_error", ["aliases", "log_K"])
+def test_an_error_that_outweighs_all_others_is_covered(monkeypatch, name, largest_error):
+    target, n, doubt = Target([5, 3, 2]), 12, 0.01 * (largest_error == "log_K")
+    spectrum, classes, aliasing = Spectrum.of(target, n), list(law(target, n)), contour._aliasing
+    if largest_error == "aliases":
+        monkeypatch.setattr(contour, "_aliasing", lambda *arguments: aliasing(*arguments[:-1], 0))
+    for log_K in (9, 10.5, 12, 13, 15):
+        top = spectrum.top(exact(log_K).hull(exact(log_K + doubt)))
+        found = enclose(spectrum, getattr(functions, name), top, FINE).value()
+        assert all(holds(found, true_mean(classes, name, k)) for k in (log_K, log_K + doubt))
 
 
 def chernoff(target, n, name, log_K):
