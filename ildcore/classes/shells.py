@@ -1,50 +1,54 @@
-"""Counting strings by their total energy."""
+"""Counting strings by their total energy. A shell is all strings of one energy."""
 
-import functools
-import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from gmpy2 import divexact, mpz
-from numpy.typing import NDArray
+from gmpy2 import mpz
 
-from .._arrays import Letters
+from .._frozen import lazy
 from .._kernels.arithmetic.memory import require
-from .._values import log2, show
+from .._kernels.arithmetic.powers import extend_power
+from .._values import log2, ratio, show
 from ..errors import LimitError
 from ..limits import MAX_SHELL_BYTES, MAX_SHELLS
+
+_UNUSUAL_BITS = 11  # an energy is unusual if it is 2^11 times rarer than the most common one
 
 
 class Shells:
     """The shells that the K strings of least energy reach.
 
-    Energies are shifted to start at zero and divided by their common factor. The count of shell e
-    is the coefficient of x^e in (sum of x^energy)^n.
+    `energies` are shifted to start at zero, and divided by their common factor. The number of
+    strings in shell e is then the coefficient of x^e in (the sum of x^energy over the letters)^n.
+    `starts[e]` counts the strings of less energy, and is below K for every shell that it lists.
     """
 
     def __init__(self, energies: Sequence[int], n: int, K: int) -> None:
         least = min(energies)
         unit = math.gcd(*(energy - least for energy in energies)) or 1
         self.energies = [(energy - least) // unit for energy in energies]
-        self.n, self.K = n, K
+        self.n, self.K = n, mpz(K)
         self._letters_at = sorted(Counter(self.energies).items())
         self._shell_bytes = 3 * (K.bit_length() // 8 + 64) + 16 * len(energies)
         self._most = min(MAX_SHELLS, MAX_SHELL_BYTES // self._shell_bytes)
         if self._cannot_reach(self._most):
             raise self._refusal()
-        self.starts = [mpz(0)]
-        for shell, count in enumerate(self._coefficients(n)):
-            if shell % 4096 == 0:
-                require(4 * min(4096, self._most) * self._shell_bytes)
-            if self.starts[-1] + count >= K:
-                break
-            if shell + 1 >= self._most:
-                raise self._refusal()
-            self.starts.append(self.starts[-1] + count)
+        self.starts = self._starts()
         require(2 * len(self.starts) * self._shell_bytes)
+
+    def _starts(self) -> list[mpz]:
+        starts, counts = [mpz(0)], self._lowest_count(self.n)
+        while (end := starts[-1] + counts[len(starts) - 1]) < self.K:
+            if len(starts) >= self._most:
+                raise self._refusal()
+            if len(starts) == len(counts):
+                more = min(len(counts) // 8 + 1, 256)
+                require(4 * more * self._shell_bytes)
+                extend_power(counts, self._letters_at, self.n, len(counts) + more)
+            starts.append(end)
+        return starts
 
     def _cannot_reach(self, shells: int) -> bool:
         """Whether so many shells surely hold fewer than K strings, by Chernoff's bound."""
@@ -60,71 +64,38 @@ class Shells:
             "the limit at that size; choose a smaller n, fewer bits or coarser energies"
         )
 
-    def _coefficients(self, length: int) -> Iterator[mpz]:
-        """By P F' = length P' F for F = P^length: a few short products for each coefficient."""
-        (_, lowest), *others = self._letters_at
-        found = [mpz(lowest) ** length]
-        for e in itertools.count(1):
-            yield found[-1]
-            terms = ((i * (length + 1) - e) * m * found[e - i] for i, m in others if i <= e)
-            found.append(divexact(sum(terms), e * lowest))
+    def _lowest_count(self, length: int) -> list[mpz]:
+        return [mpz(self._letters_at[0][1]) ** length]
 
     def counts(self, length: int) -> list[mpz]:
         """The strings of that length in each shell that a part of a codeword can lie in."""
         stop = min(len(self.starts), length * self._letters_at[-1][0] + 1)
-        return list(itertools.islice(self._coefficients(length), stop))
+        require(stop * self._shell_bytes // 2)
+        counts = self._lowest_count(length)
+        extend_power(counts, self._letters_at, length, stop)
+        return counts
 
-    def letters_up_to(self, last: Letters) -> list[int]:
-        """How often each letter occurs in all K codewords together, given the last of them."""
-        tally = _Tally(self.energies, functools.cache(self.counts))
-        shorter = [0, *itertools.accumulate(tally.counts(self.n - 1))]
-        top = len(self.starts) - 1
-        full = [self.n * shorter[min(max(top - e, 0), len(shorter) - 1)] for e in self.energies]
-        return [int(sum(parts)) for parts in zip(full, tally.before(last)[2], tally.of_word(last))]
+    def usual_energies(self, length: int, counts: list[mpz]) -> range:
+        """The energies of nearly all parts of this length of codewords, given `counts(length)`.
 
+        This is an estimate, which says only what is worth caching. All codewords are equally
+        likely, and a part of one is about as likely as under a Boltzmann law.
+        """
+        bits = np.array([count.bit_length() or -math.inf for count in counts])
+        if length < self.n:
+            bits = bits - self._slope * np.arange(len(bits))
+        usual = np.flatnonzero(bits >= bits.max() - _UNUSUAL_BITS)
+        return range(usual[0], usual[-1] + 1)
 
-class _Tally:
-    """Letter counts over sets of strings, as arrays of long integers."""
-
-    def __init__(self, energies: Sequence[int], counts: Callable[[int], list[mpz]]) -> None:
-        self.energies, self.counts = energies, counts
-
-    def count(self, length: int, e: int) -> mpz:
-        counts = self.counts(length)
-        return counts[e] if 0 <= e < len(counts) else 0
-
-    def of_word(self, word: Letters) -> NDArray[Any]:
-        return np.bincount(word, minlength=len(self.energies)).astype(object)
-
-    def of_shell(self, length: int, e: int) -> NDArray[Any]:
-        return np.array([length * self.count(length - 1, e - a) for a in self.energies], object)
-
-    def before(self, word: Letters) -> tuple[int, mpz, NDArray[Any]]:
-        """The energy and the rank of a word, and the letters of its shell's lower ranks."""
-        letters = self.of_word(word)
-        e = int(letters.dot(np.array(self.energies, object)))
-        if self.count(len(word), e) == 1:
-            return e, 0, 0 * letters
-        if len(word) == 1:
-            earlier = [int(a < word[0] and energy == e) for a, energy in enumerate(self.energies)]
-            return e, sum(earlier), np.array(earlier, object)
-        left = 1 << (len(word) - 1).bit_length() - 1
-        right = len(word) - left
-        j, left_rank, left_letters = self.before(word[:left])
-        _, right_rank, right_letters = self.before(word[left:])
-        radix = self.count(right, e - j)
-        rank = left_rank * radix + right_rank
-        letters = left_letters * radix + self.of_shell(right, e - j) * left_rank
-        letters += self.of_word(word[:left]) * right_rank + right_letters
-        centre = -(-e * left // len(word))
-        for i in _before(centre, j):
-            ways, radix = self.count(left, i), self.count(right, e - i)
-            if ways and radix:
-                rank += ways * radix
-                letters += self.of_shell(left, i) * radix + self.of_shell(right, e - i) * ways
-        return e, rank, letters
-
-
-def _before(centre: int, j: int) -> range:
-    """What comes before j in centre, centre - 1, centre + 1, centre - 2, ..."""
-    return range(2 * centre - j, j) if j >= centre else range(j + 1, 2 * centre - j)
+    @lazy
+    def _slope(self) -> float:
+        """The s at which letters in proportion to 2^(-s energy) have the codewords' mean energy."""
+        mean = ratio(sum(self.K - start for start in self.starts[1:]), self.K * self.n)
+        energies = np.array([energy for energy in self.energies if energy < len(self.starts)])
+        low, high = -30.0, 6.0  # log2(s)
+        for _ in range(16):
+            middle = (low + high) / 2
+            weights = np.exp2(np.maximum(-(2**middle) * energies, -1000))
+            too_much = (weights * energies).sum() > mean * weights.sum()
+            low, high = (middle, high) if too_much else (low, middle)
+        return float(2**high)

@@ -1,21 +1,22 @@
-"""Shell mapping."""
+"""Shell mapping: the words are the strings of least total energy."""
 
-import math
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, SupportsIndex
 
+import gmpy2
 import numpy as np
-from gmpy2 import mpz
 
 from .._arrays import Floats
 from .._frozen import lazy
 from .._kernels.coders.shell import ShellCoder
 from .._values import block_length, integers, ratio
 from ..classes.grouping import footprint
+from ..classes.shell_letters import letter_counts
 from ..classes.shells import Shells
+from ..limits import MAX_CACHE_BYTES
 from ..measures import uniform
 from ..measures.interval import Interval
-from ..target import Pmf, Target, as_target, check_weight_size, target_of_weights
+from ..target import Number, Pmf, Target, as_target, check_weight_size, target_of_weights
 from . import description
 from .blocks import CompiledBlocks
 from .description import SIZE, Field, Schema, size_fields
@@ -26,11 +27,48 @@ __all__ = ["ShellDM"]
 
 
 class ShellDM(Matcher):
-    """The K strings of least total energy. Energies are any integers, one for each letter.
+    """The shell matcher: its words are the K strings of least total energy.
 
-    `pmf` is what the divergence is measured against, by default the code's own letter pmf.
+    No other code with K messages has less mean energy. Messages are in order of energy, and
+    docs/format.md has the order inside a shell, which is all strings of one energy.
 
-    >>> ShellDM([1, 9, 25, 49], 4, K=5).letter_pmf().tolist()
+    Parameters
+    ----------
+    energies : sequence of int
+        An integer for each letter, such as the square of an amplitude. Time and memory grow with
+        their differences, once those are divided by their common factor.
+    n : int
+        The letters in a word.
+    bits, K, rate
+        The size, as exactly one of these: 2^bits messages, K messages, or floor(rate n) bits.
+    pmf : Target, sequence or mapping, optional
+        The target that the divergence is measured against; it does not change the words. By
+        default it is the code's own letter pmf.
+
+    Attributes
+    ----------
+    energies : tuple of int
+        As given.
+
+    Raises
+    ------
+    ILDError
+        If there are fewer than K strings, an energy is not whole, or a word would have a letter
+        to which `pmf` gives probability zero.
+    LimitError
+        If the words fill too many shells. docs/shaping.md says how far that allows n to go.
+
+    Notes
+    -----
+    For a Boltzmann target, these are the most likely strings, and so the optimal code of the
+    paper's Section V-C. The mapping is beyond the paper.
+
+    Examples
+    --------
+    >>> code = ShellDM([1, 9, 25, 49], 4, K=5)
+    >>> sorted(code.encode(message).tolist() for message in range(5))
+    [[0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0], [0, 1, 0, 0], [1, 0, 0, 0]]
+    >>> code.letter_pmf().tolist()
     [0.8, 0.2, 0.0, 0.0]
     """
 
@@ -49,11 +87,11 @@ class ShellDM(Matcher):
     def __init__(
         self,
         energies: Iterable[Any],
-        n: int,
+        n: SupportsIndex,
         *,
-        bits: int | None = None,
-        K: int | None = None,
-        rate: Any = None,
+        bits: SupportsIndex | None = None,
+        K: SupportsIndex | None = None,
+        rate: "Number | None" = None,
         pmf: "Pmf | None" = None,
     ) -> None:
         energies, n = integers(energies, "energies", least=None), block_length(n)
@@ -63,24 +101,33 @@ class ShellDM(Matcher):
         if target:
             check_letters_in_use(target, [0] * len(energies), "energies")
         self._set(energies=energies, n=n, K=K, alphabet_size=len(energies), _pmf=target)
-        self._set(shells=Shells(energies, n, mpz(K)))
+        self._set(shells=Shells(energies, n, K))
         if target and not all(target.weights):
             check_letters_in_use(target, self._letter_counts, "energies")
 
     @lazy
     def target(self) -> Target:
+        """`pmf` if that was given, and else the code's own letter pmf, exactly.
+
+        Examples
+        --------
+        >>> ShellDM([1, 9, 25, 49], 4, K=5).target
+        Target([4, 1, 0, 0])
+        """
         if self._pmf:
             return self._pmf
-        common = math.gcd(*self._letter_counts)
-        return target_of_weights(tuple(count // common for count in self._letter_counts))
+        distinct = set(self._letter_counts)  # letters of one energy mostly share their count
+        common = gmpy2.gcd(*distinct)
+        weight_of = {count: int(count // common) for count in distinct}
+        return target_of_weights(tuple(weight_of[count] for count in self._letter_counts))
 
     @lazy
     def _letter_counts(self) -> list[int]:
-        return self.shells.letters_up_to(self.encode(self.K - 1))
+        """How often each letter occurs in all K words together."""
+        return letter_counts(self.shells, self.encode(self.K - 1))
 
     def _new_block_coder(self) -> CompiledBlocks:
-        shells, n, letters = self.shells, self.n, self.alphabet_size
-        kernel = ShellCoder(n, mpz(self.K), shells.energies, shells.counts, shells.starts)
+        kernel, n, letters = ShellCoder(self.shells, MAX_CACHE_BYTES), self.n, self.alphabet_size
         reason = "it is not among the K strings of least energy"
         return CompiledBlocks(kernel, n, letters, reason, footprint(n, letters))
 

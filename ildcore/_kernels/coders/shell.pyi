@@ -1,15 +1,7 @@
-from collections.abc import Callable
-
-from gmpy2 import mpz
-
+from ...classes.shells import Shells
 from .coder import Coder
 
 class ShellCoder(Coder):
-    def __init__(
-        self,
-        n: int,
-        K: mpz,
-        energies: list[int],
-        counts: Callable[[int], list[mpz]],
-        starts: list[mpz],
-    ) -> None: ...
+    def __init__(self, shells: Shells, cache_bytes: int) -> None: ...
+    @property
+    def spare_cache_bytes(self) -> int: ...
