@@ -1,28 +1,30 @@
-"""Checks of the one-to-one codes."""
+"""What `verify` tries on the matchers, the codes with one word for each message."""
 
 import itertools
-from collections.abc import Callable, Iterator
-from typing import Any
+import math
+from collections.abc import Iterator
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from .._arrays import Letters
+from ..classes.strings import all_strings, are_few
 from ..codes.ccdm import CCDM
 from ..codes.matcher import Matcher
 from ..codes.optimal import OptimalDM
 from ..codes.product import ProductDM
 from ..codes.shell import ShellDM
+from ..measures.interval import as_real, interval
 from . import common, table
-from .common import String
-from .report import Finding, Trial, covered, expect, sample
+from .report import Finding, Trial, covered, expect, full, sample
 
-_POWER_BITS = 1 << 24
+_POWER_BITS = 1 << 24  # of the numbers that check the shells' sizes
+_EDGE_WORK = 1 << 31  # word products, for all the words at the ends of shells
 
 
-def _composition(code: CCDM) -> Finding:
-    grouping, messages = code.grouping, sample(code.K, common.affordable(code))
+def _composition(code: CCDM, words: int) -> Finding:
+    """The class has the size of its formula, the words lie in it, and its next word is unused."""
+    grouping, messages = code.grouping, sample(code.K, words)
     size = common.class_size(grouping.groups, code.group_counts)
     expect(size == grouping.size(code.group_counts) >= code.K, "the class has a wrong size")
     wanted = [sum(code.composition[letter] for letter in group) for group in grouping.groups]
@@ -37,8 +39,9 @@ def _composition(code: CCDM) -> Finding:
     return covered(len(messages), code.K, "words")
 
 
-def _positions(code: OptimalDM) -> Finding:
-    classes = table.chosen_classes(code.table, max(2, common.affordable(code) // 2))
+def _positions(code: OptimalDM, words: int) -> Finding:
+    """The first and last strings of a class decode to their positions, if those are below K."""
+    classes = table.chosen_classes(code.table, max(2, words // 2))
     classes = sorted({*classes, code.table.locate(mpz(code.K - 1))})
     for c in classes:
         start, size = code.table.span(c)
@@ -51,7 +54,10 @@ def _positions(code: OptimalDM) -> Finding:
 
 
 def _shell_counts(code: ShellDM) -> Finding:
-    """The polynomial's power at x = 2^width, where its coefficients do not overlap."""
+    """The shells' sizes, found another way: as the digits of (the sum of x^energy)^n.
+
+    Here x is 2^width, which is more than any shell's size.
+    """
     shells, width = code.shells, code.n * (len(code.energies) - 1).bit_length() + 1
     kept = min(len(shells.starts), max(2, _POWER_BITS // width))
     base = sum(mpz(1) << width * energy for energy in shells.energies if energy < kept)
@@ -64,9 +70,12 @@ def _shell_counts(code: ShellDM) -> Finding:
     return covered(kept, len(shells.starts), "shells")
 
 
-def _shell_edges(code: ShellDM) -> Finding:
+def _shell_edges(code: ShellDM, words: int) -> Finding:
+    """The first and last messages of a shell have words of its energy, and come back."""
     shells, starts = code.shells, [*code.shells.starts, code.K]
-    chosen = sample(len(shells.starts), max(2, common.affordable(code) // 2))
+    # The last word of a shell comes after all its splits: a long product for each lower shell.
+    work = len(shells.starts) * (code.bits // 128 + 8) ** 2
+    chosen = sample(len(shells.starts), max(2, min(words, _EDGE_WORK // work) // 2))
     for e in chosen:
         for message in {starts[e], starts[e + 1] - 1} if starts[e] < starts[e + 1] else ():
             energy = sum(shells.energies[a] for a in common.round_trip(code, message).tolist())
@@ -74,38 +83,73 @@ def _shell_edges(code: ShellDM) -> Finding:
     return covered(len(chosen), len(shells.starts), "shells, at both ends")
 
 
-def _one_to_one(code: Matcher, strings: list[String], cost: Callable[[String], Any] | None) -> None:
-    used = [string for string in strings if string.message is not None]
-    messages = {string.message for string in used}
-    expect(len(used) == code.K and messages == set(range(code.K)), "it is not one to one")
-    if cost:
-        least = sorted(map(cost, strings))[: code.K]
-        expect(sorted(map(cost, used)) == least, "a cheaper string is left out")
-    letters: Letters = np.concatenate([string.word for string in used])
-    shares = np.bincount(letters, minlength=len(code.target)) / len(letters)
+def _one_to_one(code: Matcher) -> Finding:
+    """Decode every string, and hold the code's figures against those of the words found."""
+    strings = all_strings(code.target, code.n)
+    used = code.contains(strings)
+    messages = sorted(code.decode(word) for word in strings[used])
+    expect(len(messages) == code.K and messages == list(range(code.K)), "it is not one to one")
+
+    # Strings with the same letters have the same probability and energy, so they count together.
+    ordered = np.sort(strings, axis=1)
+    keys = ordered.view(f"V{code.n * ordered.itemsize}").ravel()
+    _, first, class_of = np.unique(keys, return_index=True, return_inverse=True)
+    classes = ordered[first].tolist()
+    sizes, in_use = np.bincount(class_of), np.bincount(class_of[used], minlength=len(classes))
+    weights = [math.prod(mpz(code.target.weights[a]) for a in letters) for letters in classes]
+    if isinstance(code, ShellDM | OptimalDM):
+        costs = [-weight for weight in weights]
+        if isinstance(code, ShellDM):
+            costs = [sum(code.energies[a] for a in letters) for letters in classes]
+        dearest = max(itertools.compress(costs, in_use))
+        left_out = itertools.compress(costs, in_use < sizes)
+        expect(all(cost >= dearest for cost in left_out), "a cheaper string is left out")
+
+    shares = np.bincount(strings[used].ravel(), minlength=len(code.target)) / (code.K * code.n)
     expect(np.allclose(shares, code.letter_pmf(), 0, 1e-9), "letter_pmf() is wrong")
-    common.expect_divergence(code, ((mpq(1, code.K), string.probability) for string in used))
+    scale = mpz(code.target.total) ** code.n
+    sent = zip(in_use.tolist(), weights)
+    common.expect_divergence(code, ((mpq(k, code.K), mpq(k * w, scale)) for k, w in sent if k))
+    return full(f"all {len(strings):,} strings, and D by its definition")
 
 
-def _cost(code: Matcher) -> Callable[[String], Any] | None:
-    """What the words in use have least of."""
-    if isinstance(code, ShellDM):
-        return lambda string: sum(code.energies[a] for a in string.word.tolist())
-    return (lambda string: -string.probability) if isinstance(code, OptimalDM) else None
+def _sum_of_divergences(code: ProductDM) -> Finding:
+    """A product of codes that are above their limits is above its own, which needs no check."""
+    first, *others = (as_real(matcher.divergence()) for matcher in code.matchers)
+    total, claimed = interval(sum(others, first)), code.divergence()
+    holds = total.lo <= claimed.hi and claimed.lo <= total.hi
+    expect(holds, f"divergence() gives {claimed}, and the matchers' sum is {total}")
+    return full("D is the sum of the matchers' divergences")
 
 
-def trials(code: Matcher) -> Iterator[Trial]:
+def trials(code: Matcher, share: int = 1) -> Iterator[Trial]:
+    """The checks of a matcher, whose samples are `share` times smaller than they could be."""
+    words = max(2, common.affordable(code) // share)
     if isinstance(code, CCDM):
-        yield "composition", lambda: _composition(code)
+        yield "composition", lambda: _composition(code, words)
     elif isinstance(code, OptimalDM):
         yield from table.trials(code.table)
-        yield "class edges", lambda: _positions(code)
+        yield "class edges", lambda: _positions(code, words)
     elif isinstance(code, ShellDM):
         yield "shell sizes", lambda: _shell_counts(code)
-        yield "shell edges", lambda: _shell_edges(code)
-    elif isinstance(code, ProductDM):
-        for i, matcher in enumerate(code.matchers):
-            yield from ((f"matchers[{i}], {name}", trial) for name, trial in trials(matcher))
-    yield "limit <= D", lambda: common.above_cheap_limit(code)
-    yield from common.trials(code)
-    yield from common.if_small(code, "one to one", lambda s: _one_to_one(code, s, _cost(code)))
+        yield "shell edges", lambda: _shell_edges(code, words)
+    if isinstance(code, ProductDM):
+        # Equal matchers are checked once, and all share the work of one sample. A word of the
+        # product is a word of each.
+        distinct = dict.fromkeys(code.matchers)
+        for matcher in distinct:
+            prefix = f"matchers[{code.matchers.index(matcher)}], "
+            yield from ((prefix + name, trial) for name, trial in trials(matcher, len(distinct)))
+        yield "sum of divergences", lambda: _sum_of_divergences(code)
+        words = max(2, words // len(code.matchers))
+    else:
+        yield "limit <= D", lambda: common.above_cheap_limit(code)
+    yield from common.trials(code, words)
+    if _is_small(code):
+        yield "one to one", lambda: _one_to_one(code)
+
+
+def _is_small(code: Matcher) -> bool:
+    """Whether to try every string. Long weights make each of them more work."""
+    work = 1 + code.n * code.target.total.bit_length() // 256
+    return are_few(code.target, code.n, common.SMALL // work)

@@ -15,7 +15,11 @@ _STEPS_A_BIT = 8
 
 
 def shell(target: Target, n: int, **size: Any) -> Code:
-    """A letter's energy is its surprise, in eighths of a bit. The default size is n H."""
+    """A shell matcher whose words are nearly the most likely strings.
+
+    A letter's energy is -log2 of its probability, rounded to eighths of a bit. Without a size, the
+    code has floor(n H) bits, where H is the target's entropy.
+    """
     if not all(target.weights):
         raise ILDError("pmf has a letter of probability zero, which has no energy; leave it out")
     top = log2(max(target.weights))
@@ -24,7 +28,10 @@ def shell(target: Target, n: int, **size: Any) -> Code:
 
 
 def factors(target: Target) -> list[Target]:
-    """The smallest targets whose product this one is."""
+    """The smallest targets whose product this one is, the most significant digit first.
+
+    Written in rows of some width, the weights of a product are its row sums times its column sums.
+    """
     weights = target.weights
     for width in range(2, len(weights) // 2 + 1):
         if len(weights) % width == 0:
@@ -39,7 +46,11 @@ def factors(target: Target) -> list[Target]:
 def product(
     target: Target, n: int, *, bits: int | None = None, K: int | None = None, rate: Any = None
 ) -> Code:
-    """A CCDM for each factor of the target. How they share the bits does not change D."""
+    """A CCDM for each factor of the target.
+
+    The first ones take as many of the bits as they can. How they share them does not matter to the
+    divergence, because all words of the product are equally likely under the target.
+    """
     full = [CCDM(factor, n) for factor in factors(target)]
     if bits is None and K is None and rate is None:
         return ProductDM(full)

@@ -8,7 +8,7 @@ from .base import Code
 
 
 class Matcher(Code):
-    """A distribution matcher: one word for each message, and no randomness."""
+    """A distribution matcher (the paper's Section V): one word a message, and no random bits."""
 
 
 def check_letters_in_use(target: Target, counts: Sequence[int], name: str) -> None:

@@ -1,6 +1,6 @@
-"""The most likely strings."""
+"""The optimal distribution matcher: the words are the most likely strings."""
 
-from typing import Any, Literal
+from typing import Literal, SupportsIndex
 
 import numpy as np
 from gmpy2 import mpz
@@ -12,7 +12,7 @@ from ..classes.table import ClassTable, table_of
 from ..errors import ILDError
 from ..measures import uniform
 from ..measures.interval import Interval
-from ..target import Pmf, as_target
+from ..target import Number, Pmf, as_target
 from .blocks import CompiledBlocks
 from .matcher import Matcher
 from .size import messages
@@ -21,12 +21,36 @@ __all__ = ["OptimalDM"]
 
 
 class OptimalDM(Matcher):
-    """The K most likely strings, which no other matcher of that size beats in divergence.
+    """The matcher of least divergence for its size: its words are the K most likely strings.
 
-    Without a size, K is the best power of two; `K="best"` searches all K.
+    Message i is the string at position i, counted from the most likely.
 
-    >>> OptimalDM([0.89, 0.11], 10, K="best").K
-    11
+    Parameters
+    ----------
+    pmf : Target, sequence or mapping
+        The target Q, as probabilities or as counts.
+    n : int
+        The letters in a word.
+    bits, K, rate : optional
+        The size, as at most one of these: 2^bits messages, K messages, or floor(rate n) bits.
+        By default, the whole bits with the least divergence. `K="best"` searches all K.
+
+    Raises
+    ------
+    ILDError
+        If fewer than K strings have a positive probability.
+    LimitError
+        If the table of classes would be too large; see docs/limits.md.
+
+    References
+    ----------
+    The paper's Section V-C.
+
+    Examples
+    --------
+    >>> code = OptimalDM([0.89, 0.11], 10, K="best")
+    >>> code.K, code.encode(0).tolist(), f"{code.divergence():.3f}"
+    (11, [0, 0, 0, 0, 0, 0, 0, 0, 0, 0], '0.964')
     """
 
     kind = "optimal"
@@ -36,11 +60,11 @@ class OptimalDM(Matcher):
     def __init__(
         self,
         pmf: Pmf,
-        n: int,
+        n: SupportsIndex,
         *,
-        bits: int | None = None,
-        K: int | Literal["best"] | None = None,
-        rate: Any = None,
+        bits: SupportsIndex | None = None,
+        K: SupportsIndex | Literal["best"] | None = None,
+        rate: "Number | None" = None,
     ) -> None:
         target, n = as_target(pmf), block_length(n)
         if isinstance(K, str) and K != "best":
@@ -52,10 +76,8 @@ class OptimalDM(Matcher):
         self._set(target=target, n=n, K=K, table=table_of(target, n))
 
     def _new_block_coder(self) -> CompiledBlocks:
-        kernel, footprint = (
-            PositionCoder(self.table.kernel, mpz(self.K)),
-            self.table.grouping.footprint,
-        )
+        kernel = PositionCoder(self.table.kernel, mpz(self.K))
+        footprint = self.table.grouping.footprint
         reason = "it is not among the K most likely strings"
         return CompiledBlocks(kernel, self.n, self.alphabet_size, reason, footprint)
 
@@ -63,6 +85,7 @@ class OptimalDM(Matcher):
         return uniform.prefix_divergence(self.table, mpz(self.K))
 
     def _letter_pmf(self) -> Floats:
+        """The last class in use, which may be used in part, and the whole classes before it."""
         table, K = self.table, mpz(self.K)
         last = table.locate(K - 1)
         used = K - table.start(last)

@@ -1,6 +1,5 @@
-"""Matchers side by side."""
+"""The product of matchers: each writes one digit of every letter."""
 
-import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator
@@ -12,7 +11,8 @@ from numpy.typing import NDArray
 
 from .._arrays import Bytes, Floats, Letters, letter_dtype
 from .._frozen import lazy
-from .._randomness import Source
+from .._kernels.arithmetic.memory import require
+from .._randomness import Source, source_of
 from ..errors import ILDError, LimitError
 from ..limits import MAX_FACTORS, MAX_LETTERS
 from ..measures.interval import Interval, as_real, interval
@@ -28,8 +28,10 @@ from .shell import ShellDM
 
 __all__ = ["ProductDM"]
 
+# `letter_pmf` goes through all words of a matcher that has at most so many, and so many letters.
 _ENUMERATED_WORDS = 1 << 16
 _ENUMERATED_LETTERS = 1 << 24
+_ENTRIES_AT_ONCE = 1 << 20
 _FACTORS: dict[str, type[Matcher]] = {code.kind: code for code in (CCDM, OptimalDM, ShellDM)}
 
 
@@ -53,7 +55,8 @@ class _ProductBlocks(BlockCoder):
     def _join(self, parts: Iterable[Letters]) -> Letters:
         words: Any = 0
         for matcher, part in zip(self.matchers, parts):
-            # A factor as large as the whole alphabet follows zeros only.
+            # A radix as large as the whole alphabet may not fit the dtype. It follows only zeros,
+            # so 0 does as well.
             words = words * (matcher.alphabet_size % self.alphabet_size) + part.astype(self.dtype)
         return np.asarray(words, self.dtype)
 
@@ -80,6 +83,7 @@ class _ProductBlocks(BlockCoder):
         return message if int(word.max()) < self.alphabet_size else None
 
     def _columns(self) -> list[slice]:
+        """Where each matcher's bits lie in a row. Rows are used only if every K is 2^bits."""
         edges = [0, *itertools.accumulate(matcher.bits for matcher in self.matchers)]
         return [slice(*pair) for pair in itertools.pairwise(edges)]
 
@@ -104,11 +108,42 @@ class _ProductBlocks(BlockCoder):
 
 
 class ProductDM(Matcher):
-    """Matchers of one length side by side. The first is the highest digit of message and letter.
+    """Matchers of one length, side by side, for a target that is a product of smaller ones.
 
-    The target is the product of theirs, and the divergence the sum.
+    Each matcher writes one digit of every letter, and takes one digit of the message. The first
+    has the most significant digit of both. The target is the product of theirs, K the product of
+    their K, and the divergence the sum of theirs.
 
-    >>> from ildcore import CCDM
+    Parameters
+    ----------
+    matchers : sequence of CCDM, OptimalDM, ShellDM or ProductDM
+        At least one. A product among them stands for its own matchers.
+
+    Attributes
+    ----------
+    matchers : tuple
+        The matchers, none of them a product.
+
+    Raises
+    ------
+    TypeError
+        If one of them is a code of another kind.
+    ILDError
+        If there is none, or their n differ.
+    LimitError
+        If there are more than 16, or their alphabets make more than 65,536 letters.
+
+    Notes
+    -----
+    `letter_pmf` takes a matcher with more than 65,536 words, or more than 2^24 letters in them
+    all, to have the same letter pmf at every position.
+
+    References
+    ----------
+    The paper's Section V-B.
+
+    Examples
+    --------
     >>> code = ProductDM([CCDM([0.7, 0.3], 10), CCDM([0.6, 0.4], 10)])
     >>> code.target.weights, code.bits
     ((21, 14, 9, 6), 13)
@@ -149,8 +184,20 @@ class ProductDM(Matcher):
 
     @lazy
     def target(self) -> Target:
-        weights = itertools.product(*(matcher.target.weights for matcher in self.matchers))
-        return target_of_weights(tuple(map(math.prod, weights)))
+        """The product of the matchers' targets.
+
+        Examples
+        --------
+        >>> ProductDM([CCDM([2, 1], 3), CCDM([1, 2], 3)]).target
+        Target([2, 4, 1, 2])
+        """
+        weights = [mpz(1)]
+        for matcher in self.matchers:
+            factors = [mpz(weight) for weight in matcher.target.weights]
+            bits = max(weights).bit_length() + matcher.target.total.bit_length()
+            require(3 * len(weights) * len(factors) * (bits // 8 + 64))
+            weights = [weight * factor for weight in weights for factor in factors]
+        return target_of_weights(tuple(map(int, weights)))
 
     def _new_block_coder(self) -> BlockCoder:
         return _ProductBlocks(self.matchers, self.alphabet_size)
@@ -161,11 +208,19 @@ class ProductDM(Matcher):
 
     def _letter_pmf(self) -> Floats:
         """The matchers are independent, so at each position their letter pmfs multiply."""
-        pmfs = [_by_position(matcher) for matcher in self.matchers]
-        if all(len(pmf) == 1 for pmf in pmfs):
-            return np.asarray(functools.reduce(np.kron, (pmf[0] for pmf in pmfs)))
-        at = ([pmf[i % len(pmf)] for pmf in pmfs] for i in range(self.n))
-        return np.asarray(sum(functools.reduce(np.kron, factors) for factors in at) / self.n)
+        by_matcher = {matcher: _by_position(matcher) for matcher in set(self.matchers)}
+        pmfs = [by_matcher[matcher] for matcher in self.matchers]
+        if sum(len(pmf) > 1 for pmf in pmfs) <= 1:
+            return _products([pmf.mean(axis=0, keepdims=True) for pmf in pmfs], 1).ravel()
+        # The sum over the positions is a matrix product, of the high digits with the low ones.
+        sizes = [math.prod(pmf.shape[1] for pmf in pmfs[:cut]) for cut in range(len(pmfs))]
+        widest, cut = min((max(s, self.alphabet_size // s), cut) for cut, s in enumerate(sizes))
+        total, step = np.zeros(self.alphabet_size), _ENTRIES_AT_ONCE // widest
+        for first in range(0, self.n, step):
+            rows = min(step, self.n - first)
+            parts = [pmf[first : first + rows] if len(pmf) > 1 else pmf for pmf in pmfs]
+            total += (_products(parts[:cut], rows).T @ _products(parts[cut:], rows)).ravel()
+        return np.asarray(total / self.n)
 
     def _fields(self) -> dict[str, Any]:
         return {"matchers": [description.read(matcher.to_json()) for matcher in self.matchers]}
@@ -181,6 +236,21 @@ def _by_position(matcher: Matcher) -> Floats:
         or matcher.n * max(matcher.K, matcher.alphabet_size) > _ENUMERATED_LETTERS
     ):
         return matcher.letter_pmf()[None]
-    words = np.array([matcher.encode(message) for message in range(matcher.K)])
-    counts = [np.bincount(at, minlength=matcher.alphabet_size) for at in words.T]
-    return np.asarray(np.array(counts) / matcher.K)
+    if matcher.K == 1:
+        words = matcher.encode(0)[None]
+    else:
+        places = np.arange((matcher.K - 1).bit_length())[::-1]
+        rows = (np.arange(matcher.K)[:, None] >> places & 1).astype(np.uint8)
+        words = np.empty((matcher.K, matcher.n), matcher.block_coder.dtype)
+        matcher.block_coder.write_rows(rows, words, source_of(None), 1)
+    cells = words + matcher.alphabet_size * np.arange(matcher.n)
+    counts = np.bincount(cells.ravel(), minlength=matcher.n * matcher.alphabet_size)
+    return np.asarray(counts.reshape(matcher.n, -1) / matcher.K)
+
+
+def _products(pmfs: list[Floats], rows: int) -> Floats:
+    """The product pmf at each of so many positions. A pmf of one row holds at all of them."""
+    result = np.ones((rows, 1))
+    for pmf in pmfs:
+        result = (result[:, :, None] * pmf[:, None, :]).reshape(rows, -1)
+    return result

@@ -19,22 +19,50 @@ def is_target(target: Target, n: int, K: int) -> bool:
 
 
 def divergence(target: Target, n: int, K: int, letters: Sequence[int], words: int) -> Interval:
-    """The mean count of letter a is letters[a] / words."""
+    """Of K words in which letter a occurs letters[a] / words times, on average."""
     if is_target(target, n, K):
         return ZERO
 
+    at_weight: dict[int, int] = {}  # equally likely letters share one logarithm
+    for weight, count in zip(target.weights, letters):
+        if count:
+            at_weight[weight] = at_weight.get(weight, 0) + count
+
     def nats(effort: Effort) -> Real:
-        total = effort.real(0)
-        for weight, count in zip(target.weights, letters):
-            if count:
-                total += (effort.real(target.total) / weight).log() * count
+        total, whole = effort.real(0), effort.real(target.total)
+        for weight, count in at_weight.items():
+            total += (whole / weight).log() * count
         return total / words - effort.real(K).log()
 
-    return refine(nats, len(target))
+    return refine(nats, len(at_weight))
 
 
 def prefix_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterator[list[mpz]]:
     """For rising K, the letters of each group in the first K strings, from class `first` on."""
+    return (_pair_counts if table.plan.is_pair else _summed_counts)(table, first, sizes)
+
+
+def _pair_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterator[list[mpz]]:
+    """With two groups, of a likely letters and b unlikely ones, the sum over classes telescopes.
+
+    If the class with k unlikely letters has t(k) strings, then (n - k) b t(k) = (k + 1) a t(k + 1).
+    So (a + b) k t(k) = n b t(k) + a k t(k) - a (k + 1) t(k + 1).
+    """
+    n, (a, b) = table.n, map(len, table.grouping.groups)
+
+    def up_to(c: int) -> tuple[mpz, int, mpz]:
+        """A class's start and k, and the sum of (a + b) k t(k) before it, plus a constant."""
+        (start, size), k = table.span(c), table.counts(c)[1]
+        return start, k, n * b * start - a * k * size
+
+    left_out, _, constant = up_to(first)
+    for K in sizes:
+        start, k, total = up_to(table.locate(mpz(K - 1)))
+        unlikely = (total - constant) // (a + b) + (K - start) * k
+        yield [n * (K - left_out) - unlikely, unlikely]
+
+
+def _summed_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterator[list[mpz]]:
     c, (start, size) = first, table.span(first)
     totals = [mpz(0)] * len(table.weights)
     for K in sizes:
@@ -46,6 +74,10 @@ def prefix_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterat
 
 
 def _prefix_nats(table: ClassTable, sizes: Sequence[int], effort: Effort) -> Iterator[Real]:
+    """For rising K, the divergence of the K most likely strings, in nats.
+
+    The first classes are too small to matter at this effort. Their share is bounded, not summed.
+    """
     first = those_that_count(table, sizes[0], 0, effort).start
     left_out = effort.real(table.start(first)).hull(0) * table.plan.weight_bits
     costs = [(effort.real(table.target.total) / weight).log() for weight in table.weights]
@@ -54,7 +86,7 @@ def _prefix_nats(table: ClassTable, sizes: Sequence[int], effort: Effort) -> Ite
 
 
 def prefix_divergence(table: ClassTable, K: int) -> Interval:
-    """Of the K most likely strings."""
+    """The divergence of the K most likely strings."""
     if is_target(table.target, table.n, K):
         return ZERO
     return refine(lambda effort: next(_prefix_nats(table, [K], effort)), table.classes)

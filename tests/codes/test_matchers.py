@@ -15,8 +15,12 @@ from ildcore import (
     OptimalDM,
     ProductDM,
     ShellDM,
+    Target,
     bounds,
+    verify,
 )
+from ildcore.codes import product
+from ildcore.measures import uniform
 
 # The figure of the divergence against the size at n = 4, for the sizes 1 to 15.
 FIGURE = {
@@ -161,3 +165,54 @@ def test_shell_letter_pmf_of_a_long_block():
     words = code.encode_bits(np.random.default_rng(0).integers(0, 2, (4000, code.bits)))
     assert np.allclose(np.bincount(words.ravel()) / words.size, code.letter_pmf(), 0, 2e-3)
     assert code.letter_pmf().sum() == pytest.approx(1, abs=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("energies", "n", "K"),
+    [([1, 9, 25, 49], 19, 3001), ([3, 0, 3, 1, 0], 9, 2500), ([0, 2, 10**30], 33, 5000)],
+    ids=str,
+)
+def test_shell_target_counts_the_letters_of_all_words(energies, n, K):
+    code = ShellDM(energies, n, K=K)
+    letters = np.concatenate([code.encode(message) for message in range(K)])
+    assert code.target == Target(np.bincount(letters, minlength=len(energies)))
+
+
+@pytest.mark.parametrize("weights", [[3, 2], [3, 1, 1], [2, 2, 2, 1, 1]], ids=str)
+def test_the_closed_form_for_the_letters_of_two_groups(weights):
+    table = OptimalDM(weights, 40).table
+    for first in 0, 7:
+        start = table.start(first)
+        counts = [start + 1, table.start(9), table.start(9) + 1, table.total // 2, table.total]
+        summed = uniform._summed_counts(table, first, counts)
+        assert list(uniform.prefix_counts(table, first, counts)) == list(summed)
+
+
+@pytest.mark.parametrize("entries", [8, 1 << 20])
+def test_product_letter_pmf_position_by_position(entries, monkeypatch):
+    monkeypatch.setattr(product, "_ENTRIES_AT_ONCE", entries)
+    pair, triple = CCDM([2, 1], 7, K=5), ShellDM([0, 1, 3], 7, K=11)
+    for matchers in [pair], [pair, triple, pair], [OptimalDM([1, 2], 7, K=1), triple]:
+        code = ProductDM(matchers)
+        letters = np.concatenate([code.encode(message) for message in range(code.K)])
+        shares = np.bincount(letters, minlength=code.alphabet_size) / letters.size
+        assert np.allclose(code.letter_pmf(), shares, 0, 1e-15)
+
+
+def test_verify_of_a_product_checks_each_matcher_once_and_their_sum():
+    first, second = CCDM([7, 3], 1000), CCDM([6, 4], 1000)
+    code = ProductDM([first, first, second])
+    report = verify(code)
+    assert report.ok
+    assert [check.name for check in report.checks if "limit" in check.name] == [
+        "matchers[0], limit <= D",
+        "matchers[2], limit <= D",
+    ]
+    vars(code)["_known_divergence"] = ProductDM([first, second]).divergence()
+    assert verify(code).checks[-1][:2] == ("sum of divergences", False)
+
+
+def test_verify_finds_a_cheaper_string_left_out():
+    code = ShellDM([0, 1, 3], 5, K=30, pmf=[1, 1, 1])
+    vars(code)["energies"] = (1, 0, 3)
+    assert verify(code).checks[-1].detail == "a cheaper string is left out"
