@@ -66,12 +66,13 @@ def pipe_in(monkeypatch, data):
 
 
 @pytest.mark.parametrize(
-    "ending", ["/dev/fd/1 >> log", "/dev/stderr 2>> log", "link 3>> log"][: 3 if IS_LINUX else 2]
+    "ending",
+    ["/dev/fd/1 >> log", "/dev/stderr 2>> log", *["link 3>> log", "/proc/$$/fd/4"] * IS_LINUX],
 )
 def test_a_log_is_appended_to(ending):
     Path("log").write_bytes(b"earlier\n")
     os.symlink("/proc/self/fd/3", "link")
-    assert shell(f"ildcore decode code.json letters {ending}").returncode == 0
+    assert shell(f"exec 4>> log; ildcore decode code.json letters {ending} || exit").returncode == 0
     assert Path("log").read_bytes() == b"earlier\n" + DATA
 
 
