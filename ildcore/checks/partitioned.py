@@ -1,4 +1,7 @@
-"""Checks of LLF and MLF."""
+"""What `verify` tries on LLF and MLF, besides the checks of their class table.
+
+A message's *load* is the total integer weight of its strings; see measures/runs.py.
+"""
 
 from collections.abc import Iterator
 from typing import Literal
@@ -16,14 +19,15 @@ from .report import Finding, Trial, covered, expect, full, sample
 
 
 def _affordable(code: PartitionedCode) -> int:
-    """With `random_bits` the slots are shared out anew for each message, a class at a time."""
+    """How many blocks to try. With `random_bits`, each may need the slots of another run."""
     if code.random_bits is None:
         return common.affordable(code)
     cost = code.table.classes * (1 + code.random_bits // 256) ** 2
-    return max(2, min(common.affordable(code), 20_000 // cost))
+    return max(2, min(common.affordable(code), 1_000_000 // cost))
 
 
 def _sum(code: PartitionedCode) -> Finding:
+    """The runs cover all messages, and their loads add up to the weight of all strings."""
     runs = code.runs
     ends = [run.first + run.messages for run in runs]
     expect([*(run.first for run in runs), code.K] == [0, *ends], "the runs do not cover 0 .. K - 1")
@@ -33,6 +37,7 @@ def _sum(code: PartitionedCode) -> Finding:
 
 
 def _spread(code: PartitionedCode) -> Finding:
+    """Algorithm 1 gives each string to a lightest message, which keeps all loads close."""
     loads = [run.load for run in code.runs]
     expect(max(loads) - min(loads) <= code.table.weight(0), "two messages differ by more")
     return full("no two messages differ by more than the most likely string")
@@ -46,6 +51,7 @@ def _bounds(code: PartitionedCode) -> Finding:
 
 
 def _edges(code: PartitionedCode) -> Finding:
+    """The first and last string of a class are where a count that is off by one would show."""
     classes = table.chosen_classes(code.table, max(2, _affordable(code) // 2))
     for c in classes:
         start, size = code.table.span(c)
@@ -59,6 +65,7 @@ def _edges(code: PartitionedCode) -> Finding:
 
 
 def _slots(code: PartitionedCode, M: int) -> Finding:
+    """Every z gives a word of its message, and `probability` counts the z that give a word."""
     pairs = sample(code.K * M, _affordable(code))
     hits: dict[tuple[int, ...], int] = {}
     for message, z in (divmod(pair, M) for pair in pairs):
@@ -73,6 +80,8 @@ def _slots(code: PartitionedCode, M: int) -> Finding:
 
 
 def _against_partition(code: PartitionedCode, strings: list[String]) -> None:
+    """A small code against Algorithm 1 on its strings one by one, and D by its definition."""
+
     def is_typical(letters: list[int]) -> bool:
         means = enumerate(code.n * mpq(q) for q in code.target.probabilities)
         return code.typical is None or all(
@@ -98,6 +107,7 @@ def _against_partition(code: PartitionedCode, strings: list[String]) -> None:
 
 
 def trials(code: PartitionedCode) -> Iterator[Trial]:
+    """The named checks, in the order of the report."""
     yield from table.trials(code.table)
     yield "sum", lambda: _sum(code)
     yield "spread", lambda: _spread(code)

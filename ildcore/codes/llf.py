@@ -1,31 +1,70 @@
-"""Least likely first."""
+"""Least likely first: the strings go to the messages in turn, so a remainder decodes them."""
 
+import contextlib
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
+import numpy as np
 from gmpy2 import mpz
 
 from .._arrays import Floats
+from .._kernels.arithmetic.reals import TooWide
 from .._kernels.coders.llf import LLFCoder
+from .._kernels.tables.shares import LLFShares
+from .._values import log2
 from ..errors import LimitError
 from ..limits import MAX_LOAD_BITS
 from ..measures import llf
-from ..measures.interval import Interval
-from ..measures.runs import Run, llf_runs
+from ..measures.interval import Effort, Interval, efforts, too_hard
+from ..measures.runs import Run, llf_runs, weights_of
 from .partitioned import PartitionedCode
-from .resolution import Share
 
 __all__ = ["LLFCode"]
 
 _FEW_CLASSES = 256  # listing all runs then costs about as much as weighing one message
+_RARE_BITS = 10  # a letter below 2^-10 needs more classes for its share than the others do
+_FLOAT_BITS = 1075  # no float is below 2^-1075
+
+
+class Share(NamedTuple):
+    """A message's strings in one class: the ranks first, first + K, ..."""
+
+    first: mpz
+    strings: mpz
 
 
 class LLFCode(PartitionedCode):
-    """The i-th least likely string belongs to message i mod K.
+    """The code in which the i-th least likely string belongs to message i mod K.
 
-    Give the size as one of `bits`, `K` and `rate`. `typical=eps` keeps only the strings whose
-    every letter count is within eps n Q(a) of n Q(a). `random_bits=B` spends exactly B random bits
-    a block; without it a word is drawn exactly from Q^n, given its message.
+    Parameters
+    ----------
+    pmf : Target, or anything that `Target` takes
+        The distribution Q that the letters should seem to be drawn from.
+    n : int
+        The letters in a block.
+    bits, K, rate : optional
+        The size, as exactly one of these: K = 2^bits messages, K itself, or bits = floor(rate n).
+    typical : number, optional
+        Use only the strings in which each letter a occurs within `typical` n Q(a) of n Q(a) times.
+    random_bits : int, optional
+        Spend exactly this many random bits a block. Without it, a word is drawn exactly from Q^n
+        on the strings of its message.
 
+    Raises
+    ------
+    ILDError
+        If there are fewer strings than messages, or an argument is out of range.
+    LimitError
+        If the table of classes is past a limit; see docs/limits.md.
+
+    Notes
+    -----
+    This is the paper's Algorithm 1 with the least likely string first (Section VI-C). With the
+    keywords of `bounds.theorem` it is the code of Theorem 2.
+
+    Examples
+    --------
     >>> code = LLFCode([0.89, 0.11], 1024, bits=376)
     >>> code.decode(code.encode(12345))
     12345
@@ -36,17 +75,24 @@ class LLFCode(PartitionedCode):
     def _new_kernel(self) -> LLFCoder:
         return LLFCoder(self.table.kernel, mpz(self.K))
 
-    def _share(self, message: mpz, c: int, K: mpz) -> Share:
-        start, size = self.table.span(c)
-        first = (message - (self.table.total - start - size)) % K
-        return Share(first, K, (size - first + K - 1) // K)
+    def _slot_shares(self, M: mpz, merge_ties: bool) -> LLFShares:
+        """The first K M positions hold M strings of every message, so no later class matters."""
+        table, K = self.table, mpz(self.K)
+        classes = range(table.locate(min(K * M, table.total) - 1) + 1)
+        lasts = list(table.last_of_levels(classes) if merge_ties else classes)
+        weights = list(weights_of(table, len(classes)))
+        ends = [table.start(c + 1) for c in lasts]
+        return LLFShares([weights[c] for c in lasts], M, K, ends, table.total)
 
     def _shares(self, message: mpz) -> Iterator[Share]:
-        K = mpz(self.K)
-        return (self._share(message, c, K) for c in range(self.table.classes))
+        """What a message owns of each class, from the most likely."""
+        table, K = self.table, mpz(self.K)
+        for start, size in map(table.span, range(table.classes)):
+            first = (message - (table.total - start - size)) % K
+            yield Share(first, (size - first + K - 1) // K)
 
     def _load(self, message: mpz) -> mpz:
-        table, K = self.table, mpz(self.K)
+        table = self.table
         if table.classes <= _FEW_CLASSES and table.plan.exact_fits:
             return super()._load(message)
         if table.classes * table.plan.rank_bits > MAX_LOAD_BITS:
@@ -55,16 +101,25 @@ class LLFCode(PartitionedCode):
                 f"{table.plan.rank_bits:,} bits, and the limit is {MAX_LOAD_BITS:,} bits in all; "
                 "divergence() needs no such sum"
             )
-        return table.weigh(lambda c: self._share(message, c, K).strings)
+        shares = self._shares(message)  # `weigh` asks for the classes in their order
+        return table.weigh(lambda _: next(shares).strings)
 
     def _all_runs(self) -> list[Run]:
         return llf_runs(self.table, mpz(self.K))
-
-    def _runs_by_class(self) -> list[Run]:
-        return llf_runs(self.table, mpz(self.K), merge_ties=False)
 
     def _ideal_divergence(self) -> Interval:
         return llf.divergence(self.table, self.K)
 
     def _ideal_class_shares(self) -> Floats:
-        return llf.class_shares(self.table, self.K)
+        """The shares are right to a fixed number of places, so a rare letter asks for more."""
+        table = self.table
+        rarity = math.ceil(log2(table.target.total) - log2(min(table.grouping.masses)))
+        if rarity <= _RARE_BITS:
+            return llf.class_shares(table, self.K)
+        for effort in efforts(table.classes):
+            deeper = Effort(effort.depth + min(rarity, _FLOAT_BITS))
+            with contextlib.suppress(TooWide), np.errstate(over="ignore"):
+                shares = llf.Profile(table, self.K, deeper, merge_ties=False).class_shares()
+                if math.isclose(abs(shares).sum(), 1):
+                    return shares
+        raise too_hard()

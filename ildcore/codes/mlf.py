@@ -1,32 +1,30 @@
-"""Most likely first."""
+"""Most likely first: each string goes to the message that is least likely so far."""
 
-from collections.abc import Iterator
-
-import numpy as np
 from gmpy2 import mpz
 
 from .._arrays import Floats
 from .._kernels.arithmetic.memory import require
 from .._kernels.coders.mlf import MLFCoder
+from .._kernels.tables.shares import MLFShares
 from .._kernels.tables.water_filling import WaterFilling
-from .._values import ratio, show
+from .._values import show
 from ..classes.table import Plan
 from ..errors import LimitError
 from ..limits import MAX_MLF_BYTES, MAX_MLF_WORK
 from ..measures import runs
 from ..measures.interval import Interval
 from .partitioned import PartitionedCode
-from .resolution import Share
 
 __all__ = ["MLFCode"]
 
 
 def _bytes(plan: Plan) -> int:
-    """Each class is dealt to up to as many runs as there are classes before it."""
+    """Each class is divided among up to as many runs as there are classes before it."""
     return plan.classes**2 * (22 + plan.rank_bits // 16)
 
 
 def check_size(plan: Plan) -> None:
+    """Raise a `LimitError` if MLF on this table would take too much memory or time."""
     if _bytes(plan) > MAX_MLF_BYTES or plan.classes**2 * plan.weight_bits > MAX_MLF_WORK:
         raise LimitError(
             f"MLF would assign {show(plan.classes)} classes with weights of {plan.weight_bits:,} "
@@ -38,11 +36,39 @@ def check_size(plan: Plan) -> None:
 
 
 class MLFCode(PartitionedCode):
-    """From the most likely down, each string goes to the lightest message, the lowest among equals.
+    """The code that gives each string, from the most likely down, to the lightest message so far.
 
-    The arguments are those of `LLFCode`. The divergence is lower, and the set-up quadratic in the
-    number of classes.
+    The lightest message is the one whose strings have the least total probability, and the lowest
+    one among equals. The divergence is usually lower than that of `LLFCode`, but the set-up is
+    quadratic in the number of classes.
 
+    Parameters
+    ----------
+    pmf : Target, or anything that `Target` takes
+        The distribution Q that the letters should seem to be drawn from.
+    n : int
+        The letters in a block.
+    bits, K, rate : optional
+        The size, as exactly one of these: K = 2^bits messages, K itself, or bits = floor(rate n).
+    typical : number, optional
+        Use only the strings in which each letter a occurs within `typical` n Q(a) of n Q(a) times.
+    random_bits : int, optional
+        Spend exactly this many random bits a block. Without it, a word is drawn exactly from Q^n
+        on the strings of its message.
+
+    Raises
+    ------
+    ILDError
+        If there are fewer strings than messages, or an argument is out of range.
+    LimitError
+        If the table of classes or the assignment is past a limit; see docs/limits.md.
+
+    Notes
+    -----
+    This is the paper's Algorithm 1 with the most likely string first (Section VI-B).
+
+    Examples
+    --------
     >>> MLFCode([0.89, 0.11], 20, bits=6).divergence().hi < 0.082
     True
     """
@@ -54,16 +80,15 @@ class MLFCode(PartitionedCode):
     def _check(self, plan: Plan) -> None:
         check_size(plan)
 
-    def _deal(self) -> None:
+    def _assign(self) -> None:
         require(_bytes(self.table.plan) + 2 * self.table.plan.exact_bytes)
         self._set(_filling=WaterFilling(self.table.kernel, mpz(self.K)))
 
     def _new_kernel(self) -> MLFCoder:
         return MLFCoder(self.table.kernel, mpz(self.K), self._filling)
 
-    def _shares(self, message: mpz) -> Iterator[Share]:
-        run = self._run_of(message)
-        return (Share(*self._filling.share(c, run, message)) for c in range(self.table.classes))
+    def _slot_shares(self, M: mpz, merge_ties: bool) -> MLFShares:
+        return MLFShares(list(runs.weights_of(self.table, self.table.classes)), M, self._filling)
 
     def _all_runs(self) -> list[runs.Run]:
         return [runs.Run(*run) for run in self._filling.runs]
@@ -72,8 +97,4 @@ class MLFCode(PartitionedCode):
         return runs.divergence(self.table, self.K, self.runs)
 
     def _ideal_class_shares(self) -> Floats:
-        coder, shares = self._kernel, np.zeros(self.table.classes)
-        assert isinstance(coder, MLFCoder)
-        for i, run in enumerate(self.runs):
-            shares += ratio(run.messages, self.K) * coder.class_shares(i)
-        return shares
+        return self._filling.class_shares()

@@ -1,119 +1,195 @@
-"""The paper's resolution code: exactly B random bits z pick one of a message's 2^B slots."""
+"""The paper's resolution code (Section IV-C): exactly B random bits z pick one of 2^B slots.
 
-import functools
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+Each message shares its M = 2^B slots among its strings, as docs/format.md lays down. Nothing is
+shared out until a word or a figure needs it, so a code that only decodes pays nothing.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 from gmpy2 import mpz
 from numpy.typing import NDArray
 
-from .._arrays import Bytes, Letters
+from .. import _batches
+from .._arrays import Bytes, Floats, Letters, raw
 from .._frozen import lazy
 from .._kernels.arithmetic.memory import require
+from .._kernels.arithmetic.reals import Real
+from .._kernels.coders.resolution import ResolutionEncoder
+from .._kernels.tables.shares import LLFShares, Shares
+from .._kernels.tables.slot_sums import SlotSums, Totals
 from .._randomness import Source
-from ..classes.slots import allocate
+from .._values import log2
+from ..classes.slots import search_bytes
 from ..classes.table import ClassTable
 from ..errors import LimitError
 from ..limits import MAX_BUDGET_PAIRS, MAX_BUDGET_STEPS, MAX_CACHE_BYTES
-from ..measures.resolution import Part, Shared, parts_of
-from ..measures.runs import Run
+from ..measures import resolution, slot_bounds
+from ..measures.interval import Interval, in_bits, is_tight
 from .blocks import BlockCoder, CompiledBlocks
 
+_FEW_SAMPLES, _MOST_SAMPLES = 32, 512  # of the runs, where all of them are too many
 
-class Share(NamedTuple):
-    """A message's strings in one class: the ranks first, first + step, ..."""
-
-    first: mpz
-    step: mpz
-    strings: mpz
+SharesOf = Callable[[mpz, bool], Shares]
+"""From M, and whether classes of equal probability may count as one, to the messages' shares."""
 
 
 class ResolutionCode:
-    def __init__(
-        self, table: ClassTable, bits: int, shares: Callable[[mpz], Iterator[Share]]
-    ) -> None:
-        self.table, self.bits, self.M, self.shares = table, bits, mpz(1) << bits, shares
-        self.weights = weights = [table.weight(c) for c in range(table.classes)]
-        M = self.M
+    """The slots of the K messages of a partition, and the figures that follow from them."""
 
-        @functools.lru_cache(1 + MAX_CACHE_BYTES // (table.classes * (100 + bits // 8)))
-        def parts(owned: tuple[tuple[int, mpz], ...]) -> tuple[Part, ...]:
-            classes, strings = zip(*owned)
-            return parts_of(classes, strings, allocate(strings, [weights[c] for c in classes], M))
-
-        self._parts = parts
-
-    def _in_reach(self, message: mpz) -> dict[int, Share]:
-        """Only a message's M most likely strings can have a slot."""
-        shares, left = {}, self.M
-        for c, share in enumerate(self.shares(message)):
-            if share.strings:
-                shares[c] = share._replace(strings=min(share.strings, left))
-                left -= shares[c].strings
-                if not left:
-                    break
-        return shares
-
-    def allot(self, message: mpz) -> tuple[dict[int, Share], tuple[Part, ...]]:
-        shares = self._in_reach(message)
-        return shares, self._parts(tuple((c, share.strings) for c, share in shares.items()))
-
-    def word(self, message: mpz, z: int) -> Letters:
-        shares, parts = self.allot(message)
-        for c, skipped, strings, slots in parts:
-            if z < strings * slots:
-                return self.table.word(c, shares[c].first + (skipped + z // slots) * shares[c].step)
-            z -= strings * slots
-        raise AssertionError("the parts hold all M slots")
-
-    def slots(self, message: mpz, c: int, rank: mpz) -> mpz:
-        """Of the message's string with this class and rank."""
-        shares, parts = self.allot(message)
-        index = (rank - shares[c].first) // shares[c].step if c in shares else -1
-        mine = (p.slots for p in parts if p.c == c and 0 <= index - p.skipped < p.strings)
-        return next(mine, mpz(0))
+    def __init__(self, table: ClassTable, K: int, bits: int, shares_of: SharesOf) -> None:
+        self.table, self.K, self.bits, self.M = table, mpz(K), bits, mpz(1) << bits
+        self._shares_of = shares_of
 
     @lazy
-    def _first_search(self) -> tuple[int, int]:
-        """The classes in reach of message 0, and the steps that sharing out its slots takes."""
-        shares = self._in_reach(mpz(0))
-        strings = [share.strings for share in shares.values()]
-        return len(shares), allocate(strings, [self.weights[c] for c in shares], self.M).steps
+    def _by_class(self) -> Shares:
+        require(2 * self.table.plan.exact_bytes)
+        return self._shares_of(self.M, False)
 
-    def is_affordable(self, runs: int) -> bool:
-        """Whether all runs can be shared out within a minute or so, judging by the first."""
-        length = 1 + self.bits // 512
-        if runs * self.table.classes * length > MAX_BUDGET_PAIRS:
-            return False
-        classes, steps = self._first_search
-        return min(runs, 2 * classes) * steps * length <= MAX_BUDGET_STEPS
+    @lazy
+    def _by_probability(self) -> Shares:
+        """All that the divergence and the entropy depend on. With ties it has far fewer runs."""
+        classes = range(self.table.classes)
+        if sum(1 for _ in self.table.last_of_levels(classes)) == len(classes):
+            return self._by_class
+        require(2 * self.table.plan.exact_bytes)
+        return self._shares_of(self.M, True)
 
-    def shared(self, runs: Sequence[Run]) -> Shared:
-        """The parts of all messages."""
-        if not self.is_affordable(len(runs)):
+    @lazy
+    def footprint(self) -> int:
+        """The bytes that one thread may need to share out a message's slots."""
+        return search_bytes(self._by_class.classes, self.bits)
+
+    @lazy
+    def encoder(self) -> ResolutionEncoder:
+        keep_memory = self.footprint <= MAX_CACHE_BYTES // 4
+        return ResolutionEncoder(self.table.kernel, self._by_class, keep_memory)
+
+    def slots(self, message: mpz, c: int, rank: mpz) -> mpz:
+        """The slots of the message's string with this class and rank."""
+        require(self.footprint)
+        return self.encoder.slots_of(message, c, rank)
+
+    def _work(self, shares: Shares) -> tuple[int, float]:
+        """About how many runs have different slots, and the steps that one of them takes.
+
+        A step is the time for one class if M is short. A class splits at most one run, and the
+        classes out of reach split none that matters here.
+        """
+        in_reach = max(shares.in_reach(shares.runs // 2), shares.in_reach(shares.runs - 1), key=len)
+        length = self.bits / 512
+        steps = len(in_reach) * (1 + length**1.5 + length * log2(self.K) / 8192)
+        return min(shares.runs, in_reach[-1] + 2), steps
+
+    def _new_sums(self, shares: Shares) -> SlotSums:
+        require(search_bytes(shares.classes, self.bits) + self.table.plan.exact_bytes)
+        return SlotSums(shares, self.K, self.table.scale)
+
+    def _totals_of(self, shares: Shares) -> Totals:
+        runs, steps = self._work(shares)
+        if runs * steps > MAX_BUDGET_STEPS:
             raise LimitError(
-                f"with random_bits this figure needs the slots of {len(runs):,} runs of messages "
-                f"in {self.table.classes:,} classes, which is past the limit; "
-                "choose a smaller n, or ask the code without random_bits"
+                f"with random_bits this figure needs the slots of {runs:,} runs of messages, in "
+                f"about {runs * steps:,.0f} steps, which is past the limit of "
+                f"{MAX_BUDGET_STEPS:,}; choose a smaller n, or ask the code without random_bits"
             )
-        messages: dict[tuple[Part, ...], mpz] = {}
-        for run in runs:
-            require(self.table.classes * (1024 + self.bits))
-            parts = self.allot(run.first)[1]
-            messages[parts] = messages.get(parts, 0) + run.messages
-        return [(count, parts) for parts, count in messages.items()]
+        return self._new_sums(shares).totals()
+
+    @lazy
+    def _totals(self) -> Totals:
+        return self._totals_of(self._by_probability)
+
+    def divergence(self, ideal: Callable[[], Interval]) -> Interval:
+        """Tight if that can be afforded. `ideal` gives the divergence without `random_bits`."""
+        shares = self._by_probability
+        runs, steps = self._work(shares)
+        if runs * steps > MAX_BUDGET_PAIRS:
+            nats = slot_bounds.enclosure(self.table, self.K, self.bits, ideal())
+            if is_tight(nats):  # as it is with plenty of bits
+                return in_bits(nats)
+            if runs * steps > MAX_BUDGET_STEPS:
+                return in_bits(self._narrowed(nats, shares, steps))
+        return in_bits(resolution.from_all_runs(shares, self._totals, self.table.scale))
+
+    def _narrowed(self, nats: Real, shares: Shares, steps: float) -> Real:
+        """Under LLF, a sample of the runs gives bounds of its own."""
+        samples = max(MAX_BUDGET_PAIRS / steps, min(MAX_BUDGET_STEPS / steps, _FEW_SAMPLES))
+        if not isinstance(shares, LLFShares) or samples < 2:
+            return nats
+        sums = self._new_sums(shares)
+        sampled = resolution.from_some_runs(shares, sums, min(int(samples), _MOST_SAMPLES))
+        return nats.at_least(sampled.lower()).at_most(sampled.upper())
+
+    def entropy(self) -> float:
+        """H(word | message), in bits."""
+        return self._totals.entropy
+
+    @lazy
+    def class_shares(self) -> Floats:
+        """The probability of each class, up to the last one in reach."""
+        same = self._by_class is self._by_probability
+        return (self._totals if same else self._totals_of(self._by_class)).class_shares
+
+
+class _Chunk:
+    """Blocks of a batch with their z, of which the encoder does some more at each call."""
+
+    def __init__(self, code: ResolutionCode, rows: Bytes, words: Bytes, source: Source) -> None:
+        self.encoder, self.words, self.done = code.encoder, words, 0
+        self.messages, self.padding = np.packbits(rows, axis=1), -rows.shape[1] % 8
+        size = code.bits // 8 + 1
+        zs = b"".join(
+            [source.getrandbits(code.bits).to_bytes(size, "big") for _ in range(len(rows))]
+        )
+        self.zs = np.frombuffer(zs, np.uint8).reshape(len(rows), size)
+
+    def job(self, threads: int) -> _batches.Job:
+        def advance() -> None:
+            at = self.done
+            self.done += self.encoder.encode_rows(
+                self.messages[at:], self.padding, self.zs[at:], self.words[at:], threads
+            )
+
+        return advance
 
 
 class ResolutionBlocks(BlockCoder):
-    """Encodes by a resolution code, and decodes as the ideal encoder's code does."""
+    """Encodes by a resolution code, and decodes as the ideal encoder's code does.
 
-    def __init__(self, ideal: CompiledBlocks, resolution: ResolutionCode) -> None:
+    The calling thread draws each z by one call for B bits, in the order of the blocks. So the words
+    depend neither on the threads nor on how the blocks are divided among calls.
+    """
+
+    def __init__(self, ideal: CompiledBlocks, code: ResolutionCode) -> None:
         super().__init__(ideal.n, ideal.alphabet_size, ideal.reason, ideal.footprint)
-        self.ideal, self.resolution = ideal, resolution
+        self.ideal, self.code = ideal, code
+
+    def word(self, message: mpz, z: int) -> Letters:
+        """The word in slot z of a message."""
+        require(self.code.footprint)
+        word = np.empty(self.n, self.dtype)
+        self.code.encoder.encode_one(message, mpz(z), raw(word))
+        return word
 
     def write(self, message: mpz, source: Source) -> Letters:
-        return self.resolution.word(message, source.getrandbits(self.resolution.bits))
+        return self.word(message, source.getrandbits(self.code.bits))
+
+    def write_rows(self, rows: Bytes, words: Letters, source: Source, threads: int) -> None:
+        require(threads * self.code.footprint)
+        out, length = raw(words), self.n + self.code.bits // 8
+        spans = _batches.chunks(len(rows), length)
+        each = _batches.threads_a_chunk(len(rows), length, threads)
+        unfinished: list[_Chunk] = []
+
+        def start(first: int, stop: int) -> _batches.Job:
+            unfinished.append(_Chunk(self.code, rows[first:stop], out[first:stop], source))
+            return unfinished[-1].job(each)
+
+        with _batches.runner(min(threads, len(spans))) as run:
+            for at in range(0, len(spans), 8 * threads):
+                run(start(*span) for span in spans[at : at + 8 * threads])
+                while unfinished := [c for c in unfinished if c.done < len(c.words)]:
+                    run(chunk.job(each) for chunk in unfinished)
 
     def read(self, word: Letters) -> mpz | None:
         return self.ideal.read(word)

@@ -1,40 +1,63 @@
-"""Message probabilities that are known exactly, run by run."""
+"""Exact message probabilities, for a run of equally likely messages at a time.
+
+A message's *load* is the total integer weight of its strings. Over the table's `scale` it is the
+message's probability Q^n(S_w).
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from gmpy2 import mpz
+import gmpy2
+from gmpy2 import mpq, mpz
 
+from .._kernels.arithmetic.fractions import reduced_by
 from .._kernels.arithmetic.reals import Real
 from ..classes.table import ClassTable
 from .interval import Effort, Interval, excess_of_ratio, refine
 
 
 class Run(NamedTuple):
-    """Neighbouring messages, each of whose strings weigh `load` together."""
+    """The messages first .. first + messages - 1, each of which has this load."""
 
     first: mpz
     messages: mpz
     load: mpz
 
 
-def llf_runs(table: ClassTable, K: int, merge_ties: bool = True) -> list[Run]:
-    """A class gives all messages the same, and one string more to a stretch of them.
+def weights_of(table: ClassTable, stop: int) -> Iterator[mpz]:
+    """The weight of a string of each class before `stop`.
 
-    With `merge_ties` a run's messages own equally many strings of each probability, and without
-    it of each class.
+    With two groups the next class has one letter changed, which is far cheaper than a power.
+    """
+    weight = mpz(0)
+    for c in range(stop):
+        if c and table.plan.is_pair:
+            weight = gmpy2.divexact(weight, table.weights[0]) * table.weights[1]
+        else:
+            weight = table.weight(c)
+        yield weight
+
+
+def llf_runs(table: ClassTable, K: int) -> list[Run]:
+    """Runs whose messages own equally many strings of each probability.
+
+    Count the strings from the least likely. If F of them come before those of class c, message w
+    has floor(F / K) + [w < F mod K] of them. So the load changes only at the messages F mod K,
+    where a string of class c takes the place of one of the next less likely class.
     """
     table.plan.check_exact("message_runs")
     changes: defaultdict[mpz, mpz] = defaultdict(mpz)
-    changes[mpz(0)] = at = mpz(0)
-    for c in reversed(range(table.classes)):
-        weight = table.weight(c)
-        changes[at] += weight
-        rounds, at = divmod(at + table.span(c)[1], K)
-        changes[at] -= weight
-        changes[mpz(0)] += rounds * weight
-    firsts = sorted(first for first, change in changes.items() if change or not merge_ties)
+    of_message_0 = []  # its strings in each class
+    previous, from_here = mpz(0), -(-table.total // K)
+    at = table.total % K
+    for c, weight in enumerate(weights_of(table, table.classes)):
+        changes[at] += previous - weight
+        rounds, at = divmod(table.total - sum(table.span(c)), K)
+        of_message_0.append(from_here - rounds - (at > 0))
+        previous, from_here = weight, rounds + (at > 0)
+    changes[mpz(0)] = table.weigh(of_message_0.__getitem__)
+    firsts = sorted(first for first, change in changes.items() if change)
     runs, load = [], mpz(0)
     for first, stop in zip(firsts, [*firsts[1:], K]):
         load += changes.pop(first)
@@ -50,6 +73,22 @@ def joined(runs: Sequence[Run]) -> list[Run]:
             run = Run(result[-1].first, result.pop().messages + run.messages, run.load)
         result.append(run)
     return result
+
+
+def probability_of(table: ClassTable, load: mpz) -> mpq:
+    """load / scale in lowest terms, without a gcd of two long numbers.
+
+    The scale is total^n. If a higher power of the total has no more in common with the load than a
+    lower one, then the lower one has all that they can share, and it is seldom long.
+    """
+    total, power = mpz(table.target.total), 1
+    common = gmpy2.gcd(load, total)
+    while common > 1 and power < table.n:
+        power = min(4 * power, table.n)
+        common, before = gmpy2.gcd(load, total**power), common
+        if common == before:
+            break
+    return reduced_by(load, table.scale, common)
 
 
 def divergence(table: ClassTable, K: int, runs: Sequence[Run]) -> Interval:

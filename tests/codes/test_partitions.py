@@ -1,11 +1,13 @@
 """LLF and MLF against Algorithm 1, string by string."""
 
+import functools
+import itertools
 import math
+import operator
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from gmpy2 import mpz
 from helpers import (
     BINARY,
     SMALL,
@@ -21,6 +23,7 @@ from helpers import (
 )
 
 from ildcore import ILDError, LLFCode, MLFCode, NotACodewordError, partition
+from ildcore.measures.runs import joined
 
 CODES = {"llf": LLFCode, "mlf": MLFCode}
 TYPICAL = [
@@ -77,15 +80,71 @@ def test_frequencies(method, weights, n, typical, trust):
             assert_draws(code, message, sets[message], 1000)
 
 
+def plain_mlf(sizes, weights, K):
+    """For each class the runs (first, stop, strings for each message), by bisection on the load."""
+    runs, deals = [(0, K, 0)], []
+    for size, weight in zip(sizes, weights):
+
+        def below(load, surface, weight=weight):
+            return max(0, -((load - surface) // weight))
+
+        def volume(surface, runs=runs):
+            return sum((stop - first) * below(load, surface) for first, stop, load in runs)
+
+        low = min(load for *_, load in runs) + max(0, size // K - 1) * weight
+        high = max(load for *_, load in runs) + (size // K + 2) * weight
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if volume(middle) <= size else (low, middle)
+        left, pieces = size - volume(low), []
+        for first, stop, load in runs:
+            each = below(load, low)
+            more = min(left, stop - first) if below(load, high) > each else 0
+            left -= more
+            pieces += [(first, first + more, load, each + 1), (first + more, stop, load, each)]
+        pieces = [piece for piece in pieces if piece[0] < piece[1]]
+        runs = [(first, stop, load + each * weight) for first, stop, load, each in pieces]
+        deals.append([(first, stop, each) for first, stop, _, each in pieces])
+    return runs, deals
+
+
+@functools.cache
+def plain_binary_mlf(n, K):
+    sizes = [math.comb(n, k) for k in range(n + 1)]
+    return plain_mlf(sizes, [89 ** (n - k) * 11**k for k in range(n + 1)], K)
+
+
+def owned_by(method, n, K, message):
+    """A message's strings in each class of the target [89, 11]."""
+    if method == "mlf":
+        deals = plain_binary_mlf(n, K)[1]
+        return [next(each for _, stop, each in deal if message < stop) for deal in deals]
+    rests = itertools.accumulate(
+        (math.comb(n, k) for k in range(n + 1)), operator.sub, initial=2**n
+    )
+    counts = [(rest - message + K - 1) // K for rest in rests]
+    return [more - fewer for more, fewer in itertools.pairwise(counts)]
+
+
+@pytest.mark.parametrize(("weights", "n"), [([5, 3, 2], 9), ([4, 2, 1], 10), ([10**9, 1], 12)])
+def test_mlf_on_runs_of_many_messages(weights, n):
+    for K in (7, 1000, len(weights) ** n // 3):
+        code = MLFCode(weights, n, K=K)
+        classes = range(code.table.classes)
+        sizes = [int(code.table.span(c)[1]) for c in classes]
+        runs, _ = plain_mlf(sizes, [int(code.table.weight(c)) for c in classes], K)
+        assert code.runs == [(first, stop - first, load) for first, stop, load in runs]
+
+
 @pytest.mark.parametrize("method", CODES)
 def test_class_frequencies_of_long_blocks(method):
-    code = CODES[method](BINARY, 200, bits=96)
+    code = CODES[method](BINARY, 70, bits=33)
     for message in (0, code.K // 3, code.K - 1):
-        owned = [share.strings for share in code._shares(mpz(message))]
-        law = [Fraction(int(m) * 89 ** (200 - k) * 11**k, 100**200) for k, m in enumerate(owned)]
+        owned = owned_by(method, 70, code.K, message)
+        law = [Fraction(m * 89 ** (70 - k) * 11**k, 100**70) for k, m in enumerate(owned)]
         assert sum(law) == code.message_probability(message)
-        words = code.encode_bits([list(map(int, f"{message:096b}"))] * 20_000, rng=1)
-        assert_fits(np.bincount(words.sum(axis=1, dtype=int), minlength=201), law)
+        words = code.encode_bits([list(map(int, f"{message:033b}"))] * 20_000, rng=1)
+        assert_fits(np.bincount(words.sum(axis=1, dtype=int), minlength=71), law)
 
 
 def test_one_message_of_a_long_table_agrees_with_the_runs():
@@ -93,6 +152,38 @@ def test_one_message_of_a_long_table_agrees_with_the_runs():
         for first, count, probability in code.message_runs()[::37]:
             assert code.message_probability(first) == probability
             assert code.message_probability(first + count - 1) == probability
+
+
+@pytest.mark.parametrize("weights", [[3, 1], [5, 3, 2], [8, 3, 1], [6, 6, 3, 1], [1, 1]], ids=str)
+def test_message_probabilities_are_in_lowest_terms(weights):
+    for kind, n, K in itertools.product(CODES.values(), (1, 5, 18), (1, 2, 3, 2**18)):
+        code = kind(weights, n, K=min(K, len(weights) ** n))
+        for (*_, found), run in zip(code.message_runs(), joined(code.runs), strict=True):
+            expected = Fraction(int(run.load), code.target.total**n)
+            assert found.as_integer_ratio() == expected.as_integer_ratio()
+            assert hash(found) == hash(expected)
+
+
+def test_a_tiny_share_is_not_zero():
+    for kind in CODES.values():
+        assert kind([10**30, 3], 10, K=1).letter_pmf()[1] == pytest.approx(3e-30, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"random_bits": 1000}, {"typical": 10**300}], ids=["ideal", "slots", "typical"]
+)
+@pytest.mark.parametrize("method", CODES)
+@pytest.mark.parametrize("large", [10**5, 10**14, 10**30, 10**280], ids=lambda x: len(str(x)))
+def test_tiny_shares_against_every_string(method, large, options):
+    for weights, n in [([5 * large, 3 * large, 3], 3), ([large, 2 * large, 7, 1], 2)]:
+        for K in (1, 2, 3, 4, 7):
+            code = CODES[method](weights, n, K=K, **options)
+            law = {word: code.probability(word) for word in strings(weights, n)}
+            exact = [
+                float(sum(p * word.count(letter) for word, p in law.items()) / n)
+                for letter in range(len(weights))
+            ]
+            assert code.letter_pmf() == pytest.approx(exact, rel=1e-11, abs=0)
 
 
 def test_the_examples_of_the_paper():

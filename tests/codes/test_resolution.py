@@ -1,12 +1,13 @@
-"""A fixed budget of random bits."""
+"""A fixed number of random bits: the words, and the figures."""
 
-import heapq
+import bisect
 import itertools
 import math
 import random
 from collections import Counter
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from gmpy2 import mpz
 from helpers import (
@@ -19,22 +20,10 @@ from helpers import (
     sizes,
     strings,
 )
+from plain_slots import by_bisection, one_slot_at_a_time
 
 from ildcore import ILDError, LimitError, LLFCode, MLFCode, bounds
-from ildcore.classes.slots import allocate
-from ildcore.measures import resolution
-
-
-def one_slot_at_a_time(probabilities, M):
-    slots, heap = (
-        [0] * len(probabilities),
-        sorted((1 / Fraction(p), i) for i, p in enumerate(probabilities)),
-    )
-    for _ in range(M):
-        i = heap[0][1]
-        slots[i] = k = slots[i] + 1
-        heapq.heapreplace(heap, (Fraction((k + 1) ** (k + 1), k**k) / probabilities[i], i))
-    return slots
+from ildcore.codes import resolution
 
 
 @pytest.mark.parametrize("kind", [LLFCode, MLFCode])
@@ -48,6 +37,8 @@ def test_every_z(kind, weights, n):
         for message, members in enumerate(sets_of(code, everything)):
             hits = Counter(tuple(code.encode(message, z=z).tolist()) for z in range(1 << B))
             assert hits.keys() <= members.keys()
+            places = {word: code.table.kernel.place(np.array(word, np.uint8)) for word in hits}
+            assert list(hits) == sorted(hits, key=places.get)
             q = sorted(members.values(), reverse=True)
             naive = zip(q, one_slot_at_a_time(q, 1 << B))
             assert sorted((p, hits[word]) for word, p in members.items()) == sorted(naive)
@@ -66,34 +57,60 @@ def test_letters_of_tied_classes(kind):
     )
 
 
-def test_allocation_on_classes():
-    rng = random.Random(0)
-    for _ in range(150):
-        pool = rng.choice([[1, 4, 16, 27], range(1, 100), range(10**40, 10**40 + 3)])
-        weights = sorted(rng.choices(pool, k=rng.randint(1, 5)), reverse=True)
-        counts, M = [rng.randint(1, 6) for _ in weights], rng.randint(1, 300)
-        got = allocate(list(map(mpz, counts)), list(map(mpz, weights)), M)
-        slots = [
-            got.slots[c] + (c == got.marginal and i < got.extra)
-            for c, m in enumerate(counts)
-            for i in range(m)
-        ]
-        assert slots == one_slot_at_a_time(
-            [w for w, m in zip(weights, counts) for _ in range(m)], M
+@pytest.mark.parametrize(
+    ("weights", "n", "K", "B"),
+    [(BINARY, 120, 2**40, 45), ([3, 1], 80, 3**9, 130), ([4, 2, 1], 12, 1000, 7)],
+    ids=str,
+)
+def test_words_of_long_blocks_follow_the_format(weights, n, K, B):
+    code, rng = LLFCode(weights, n, K=K, random_bits=B), random.Random(0)
+    table = code.table
+    for message in (0, rng.randrange(K)):
+        shares = []
+        for c in range(table.classes):
+            start, size = table.span(c)
+            first = (message - (table.total - start - size)) % K
+            if first < size:
+                shares.append((c, first, int((size - first + K - 1) // K)))
+        parts = by_bisection(
+            [count for *_, count in shares], [int(table.weight(c)) for c, *_ in shares], 2**B
         )
+        starts = list(itertools.accumulate((p.strings * p.slots for p in parts), initial=0))
+        for z in {*starts[:-1], *(start - 1 for start in starts[1:]), rng.getrandbits(B)}:
+            at = bisect.bisect_right(starts, z) - 1
+            part = parts[at]
+            c, first, _ = shares[part.entry]
+            word = table.word(c, first + K * (part.skipped + (z - starts[at]) // part.slots))
+            assert code.encode(message, z=z).tolist() == word.tolist()
+            assert code.probability(word) == Fraction(part.slots, K << B)
 
 
 @pytest.mark.parametrize("kind", [LLFCode, MLFCode])
-@pytest.mark.parametrize("typical", [None, 0.6])
-@pytest.mark.parametrize("B", [0, 10, 30, 60])
-def test_the_wide_interval_holds_the_tight_one(kind, typical, B):
-    code = kind(BINARY, 100, bits=30, random_bits=B, typical=typical)
-    tight, ideal = code.divergence(), kind(BINARY, 100, bits=30, typical=typical).divergence()
-    assert tight.hi - tight.lo <= tight.hi * 1e-12
-    assert tight in resolution.enclosure(code.table, code.K, mpz(1) << B, code.runs, ideal)
+@pytest.mark.parametrize("B", [0, 13, 64, 150])
+def test_a_batch_takes_each_z_in_turn(kind, B):
+    code = kind(BINARY, 300, bits=101, random_bits=B)
+    bits, zs = random_bits(code, 2500), random.Random(1)
+    expected = [
+        code.encode(int("".join(map(str, row)), 2), z=zs.getrandbits(B) if B else 0)
+        for row in bits.tolist()
+    ]
+    for workers in (1, 2):
+        words = code.encode_bits(bits, rng=random.Random(1), workers=workers)
+        assert np.array_equal(words, expected)
 
 
-def test_long_blocks_spend_exactly_their_budget():
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_batch_whose_slots_overflow_the_cache(workers):
+    code = LLFCode([5, 3, 2], 44, bits=30, random_bits=2000)  # 0.5 MB of slots for each run
+    bits = np.tile(random_bits(code, 80), (2, 1))
+    words = code.encode_bits(bits, rng=random.Random(2), workers=workers)
+    fresh, zs = LLFCode([5, 3, 2], 44, bits=30, random_bits=2000), random.Random(2)
+    for word, z in [(word, zs.getrandbits(2000)) for word in words][::13]:
+        assert np.array_equal(fresh.encode(fresh.decode(word), z=z), word)
+    assert np.array_equal(code.decode_bits(words), bits)
+
+
+def test_long_blocks_spend_exactly_their_bits():
     code, rng = LLFCode(BINARY, 1000, bits=400, random_bits=300), CountingRng()
     bits = random_bits(code, 5)
     assert (code.decode_bits(code.encode_bits(bits, rng=rng)) == bits).all()
@@ -101,11 +118,80 @@ def test_long_blocks_spend_exactly_their_budget():
     assert code.decode(code.encode(7, z=2**300 - 1)) == 7
 
 
-def test_a_figure_that_would_take_hours_is_bounded_or_refused():
-    code = LLFCode(BINARY, 30_000, **bounds.theorem(BINARY, 30_000, 0.049, 0.002))
-    assert 0.003 < code.divergence().lo < code.divergence().hi < 0.005
-    with pytest.raises(LimitError, match="past the limit"):
-        code.random_entropy()
+def some_codes(count):
+    rng = random.Random(3)
+    shapes = [(BINARY, 100), ([3, 2], 80), ([999, 1], 90), ([51, 49], 60), ([5, 3, 2], 11)]
+    shapes += [([4, 2, 1], 12), ([1, 1], 20), ([3, 1], 5), ([10**9, 1], 9), ([3], 4)]
+    for weights, n in rng.choices(shapes, k=count):
+        top = int(n * math.log2(len(weights)))
+        size = {"K": rng.randint(1, 2 ** rng.randint(0, top))}
+        if weights in ([3, 2], [51, 49]) and rng.random() < 0.5:
+            size = {"K": min(size["K"], 2**50), "typical": 0.3}
+        B = rng.choice([rng.randint(0, 5), rng.randint(0, top + 9)])
+        yield rng.choice([LLFCode, MLFCode]), weights, n, size, B
+
+
+@pytest.mark.parametrize("steps", [0, 300], ids=["bounds alone", "some runs"])
+def test_the_wide_interval_holds_the_tight_one(monkeypatch, steps):
+    for kind, weights, n, size, B in some_codes(200):
+        tight = kind(weights, n, **size, random_bits=B).divergence()
+        assert tight.hi - tight.lo <= tight.hi * 1e-12
+        with monkeypatch.context() as patch:
+            patch.setattr(resolution, "MAX_BUDGET_PAIRS", steps)
+            patch.setattr(resolution, "MAX_BUDGET_STEPS", steps)
+            wide = kind(weights, n, **size, random_bits=B).divergence()
+        assert wide.lo <= tight.hi and tight.lo <= wide.hi
+        assert wide.lo < 2 or wide.hi <= 2 * wide.lo
+
+
+def test_the_interval_has_no_cliff_at_512_bits():
+    before, after = (
+        LLFCode([3, 2], 1000, bits=200, random_bits=B).divergence() for B in (511, 512)
+    )
+    assert float(before) == pytest.approx(140.97, abs=0.005)
+    assert before.lo - 1 < after.lo and after.hi < before.lo
+    assert after.hi - after.lo < 1e-12 * after.lo
+
+
+@pytest.mark.parametrize(
+    ("weights", "n", "bits", "B"), [([5, 3, 2], 150, 100, 100), ([3, 2], 10_000, 2000, 7000)]
+)
+def test_too_few_bits_past_the_limit(monkeypatch, weights, n, bits, B):
+    monkeypatch.setattr(resolution, "MAX_BUDGET_PAIRS", 100_000)
+    monkeypatch.setattr(resolution, "MAX_BUDGET_STEPS", 100_000)
+    code = LLFCode(weights, n, bits=bits, random_bits=B)
+    table, left, mass = code.table, 2 ** (bits + B), 0
+    for c in range(table.locate(mpz(left)) + 1):
+        count = min(left, table.span(c)[1])
+        left, mass = left - count, mass + count * table.weight(c)
+    by_support = math.log2(int(table.scale)) - math.log2(int(mass))
+    assert 1 < by_support <= code.divergence().lo < code.divergence().hi < 2 * by_support
+    for figure in (code.random_entropy, code.letter_pmf):
+        with pytest.raises(LimitError, match="past the limit"):
+            figure()
+
+
+def test_many_tied_classes_count_as_one():
+    divergence = LLFCode([4, 2, 1], 100, bits=20, random_bits=135).divergence()
+    assert divergence.hi - divergence.lo < 1e-12 * divergence.lo
+
+
+@pytest.mark.parametrize("n", [10_000, 30_000])
+def test_the_figures_of_the_theorems_code(n):
+    options = bounds.theorem(BINARY, n, round(3 * n**-0.4, 3), round(n**-0.6, 4))
+    code, ideal = (
+        LLFCode(BINARY, n, **options),
+        LLFCode(BINARY, n, **options | {"random_bits": None}),
+    )
+    assert float(code.divergence()) == pytest.approx(float(ideal.divergence()), rel=1e-12)
+    assert code.random_entropy() == pytest.approx(ideal.random_entropy(), rel=1e-9)
+    assert code.letter_pmf() == pytest.approx(ideal.letter_pmf(), rel=1e-9)
+
+
+def test_a_tiny_entropy_keeps_its_digits():
+    q = 3e-30
+    entropy = LLFCode([10**30, 3], 1, K=1, random_bits=200).random_entropy()
+    assert entropy == pytest.approx(q * math.log2(math.e / q), rel=1e-12, abs=0)
 
 
 def test_bad_z():

@@ -1,13 +1,17 @@
-"""The most-likely-first coder: each run of messages has an envelope over the classes."""
+"""The most-likely-first coder.
+
+To encode, a class is drawn in proportion to the weight that the message owns in it, and then one
+of the message's strings in that class, uniformly. The messages of a run own the same weights, so
+each run has one envelope over the classes; see rejection.pyx. To decode, the rank of a word tells
+its segment, and a remainder the message inside it; see water_filling.pxd.
+"""
 
 from libc.stdint cimport uint8_t
-
-import numpy as np
 
 from ..arithmetic.gmp cimport Int, gmp
 from ..arithmetic.machine cimport check_signals
 from ..arithmetic.memory cimport Buffer, entry, last_not_above, overlay
-from ..arithmetic.upper cimport Upper, in_units, plus, times, upper_of
+from ..arithmetic.upper cimport Upper, plus, times, upper_of
 from ..ranking.workspace cimport Workspace
 from ..sampling.bit_source cimport BitSource, next_attempt, uniform_below
 from ..tables.table cimport Table
@@ -28,7 +32,7 @@ cdef inline Scratch* scratch(Workspace work) noexcept nogil:
 
 cdef class MLFCoder(RejectionCoder):
     cdef WaterFilling filling
-    cdef Buffer tails  # of each run, over the classes
+    cdef Buffer tails  # for each run and class c: a bound on a message's weight from class c on
 
     def __init__(self, Table table, K, WaterFilling filling):
         super().__init__(table, K)
@@ -56,17 +60,6 @@ cdef class MLFCoder(RejectionCoder):
             mass = times(upper_of(&t.each), weight)
             for run in range(deal.runs[segment], deal.runs[segment + 1]):
                 self.tails_of(run)[c] = plus(self.tails_of(run)[c + 1], mass)
-
-    def class_shares(self, size_t run):
-        """The probability of each class, given a message of the run, in floating point."""
-        cdef const Upper* tails = self.tails_of(run)
-        result = np.empty(self.table.classes)
-        cdef double[::1] shares = result
-        cdef size_t c
-        for c in range(self.table.classes):
-            shares[c] = (in_units(tails[c], tails[0].exponent)
-                         - in_units(tails[c + 1], tails[0].exponent)) / <double>tails[0].mantissa
-        return result
 
     cdef int mass(self, Workspace work, size_t owner, size_t c, Int* out) except -1 nogil:
         cdef Scratch* t = scratch(work)

@@ -4,103 +4,241 @@ A message with load L would have the loads L, L + w, L + 2w, ... just before it 
 second, third, ... string of weight w. The N strings of a class go where those loads are lowest,
 to the lower message among equals. That is what handing them out one by one to the lightest
 message comes to: water that is let into a basin of uneven depth fills it in the same way.
+
+So measure each load from the lightest one, as a whole number of w, its *level*, and a rest. The
+class raises all messages that it reaches to one level, and the strings that are left over go to
+those with the least rests. They run out inside one run, which is split. Hence T classes make at
+most T + 1 runs.
 """
 
-from operator import attrgetter
+from libc.stdint cimport uint32_t
+from libc.string cimport memcpy
 
 import numpy as np
-from gmpy2 import f_divmod, mpz
 
-from ..arithmetic.gmp cimport borrow, export, gmp
+from ..arithmetic.gmp cimport bit_length, borrow, export, gmp, less
 from ..arithmetic.machine cimport check_signals
-from ..arithmetic.memory cimport Ints, entry, shelve
-from .table cimport Table
+from ..arithmetic.memory cimport Ints, ScratchArea, entry, overlay, shelve
+from ..arithmetic.wide cimport (
+    Wide,
+    WideSum,
+    accumulate,
+    as_double,
+    product,
+    quotient,
+    value_of,
+    wide_of,
+)
 
 
-cdef class Run:
-    cdef readonly object first, count, load
-    cdef object level  # load = lightest + level * weight + rest, while a class is assigned
-    cdef readonly object rest
-    cdef object each   # strings of that class for each message
-    cdef uint32_t serial
-
-    def __cinit__(self, first, count, load, uint32_t serial):
-        self.first, self.count, self.load, self.serial = first, count, load, serial
+cdef struct Scratch:
+    Int base      # what every height is measured from
+    Int messages  # in the runs that the class reaches
+    Int volume    # the class's strings, and the levels that those messages had before
+    Int level     # to which the class raises them
+    Int left      # the strings that are left over then
+    Int room      # for one step of a computation
 
 
-cdef tuple submerge(list by_load, size, weight):
-    """The runs that the class reaches, the level it fills, and the strings left over."""
-    cdef Run run = by_load[0]
-    cdef list reached = []
-    lightest, messages, filled = run.load, mpz(0), size
-    for run in by_load:
-        run.level, run.rest = f_divmod(run.load - lightest, weight)
-        if messages * run.level > filled:
-            break
-        reached.append(run)
-        messages += run.count
-        filled += run.count * run.level
-    return (reached, *f_divmod(filled, messages))
+cdef class Basin:
+    """The runs while they are being filled. They are numbered in the order of their making."""
+
+    cdef size_t count
+    cdef Ints firsts, sizes  # the first message of each run, and its number of messages
+    cdef Ints heights        # its load above `base`; the rest alone while a class is let in
+    cdef Ints each           # a message's strings of the latest class; until then its level
+    cdef Buffer buffer
+    cdef uint32_t* by_message  # the runs in the order of their messages
+    cdef uint32_t* by_height   # and by rising height, the lower messages first among equals
+    cdef uint32_t* spare       # room for sorting
+    cdef ScratchArea area
+
+    def __cinit__(self, size_t capacity, K):
+        self.firsts, self.sizes = Ints(capacity), Ints(capacity)
+        self.heights, self.each = Ints(capacity), Ints(capacity)
+        self.buffer, self.area = Buffer(3 * capacity * sizeof(uint32_t)), ScratchArea()
+        self.by_message = <uint32_t*>self.buffer.data
+        self.by_height, self.spare = self.by_message + capacity, self.by_message + 2 * capacity
+        self.count = 1
+        gmp.set(self.sizes.at, borrow(K))
+
+    cdef inline Scratch* scratch(self) noexcept nogil:
+        return <Scratch*>overlay(sizeof(Scratch), self.area.start)
+
+    cdef inline bint lower(self, uint32_t a, uint32_t b) noexcept nogil:
+        if less(&self.heights.at[a], &self.heights.at[b]):
+            return True
+        return not less(&self.heights.at[b], &self.heights.at[a]) and less(&self.firsts.at[a],
+                                                                           &self.firsts.at[b])
+
+    cdef size_t end_of_rise(self, size_t i, size_t count) noexcept nogil:
+        while i + 1 < count and self.lower(self.by_height[i], self.by_height[i + 1]):
+            i += 1
+        return min(i + 1, count)
+
+    cdef void sort(self, size_t count) noexcept nogil:
+        """Sort the start of `by_height`. It comes in a few rising pieces, which are merged."""
+        cdef uint32_t* runs = self.by_height
+        cdef size_t first, middle, stop, a, b, i
+        cdef bint done = False
+        while not done:
+            stop = 0
+            while stop < count:
+                first = stop
+                middle = self.end_of_rise(first, count)
+                stop = self.end_of_rise(middle, count)
+                memcpy(self.spare, runs + first, (middle - first) * sizeof(uint32_t))
+                a, b, i = 0, middle, first
+                while i < b:
+                    if b < stop and self.lower(runs[b], self.spare[a]):
+                        runs[i], b = runs[b], b + 1
+                    else:
+                        runs[i], a = self.spare[a], a + 1
+                    i += 1
+                done = first == 0
+
+    cdef size_t submerge(self, const Int* size, const Int* weight) noexcept nogil:
+        """Count the runs that a class reaches. Sets their levels and rests, `level` and `left`."""
+        cdef Scratch* t = self.scratch()
+        cdef size_t i, reached = self.count
+        cdef uint32_t run
+        cdef Int* height
+        gmp.set(&t.room, &self.heights.at[self.by_height[0]])
+        gmp.add(&t.base, &t.base, &t.room)
+        for i in range(self.count):
+            gmp.sub(&self.heights.at[i], &self.heights.at[i], &t.room)
+        gmp.set_ui(&t.messages, 0)
+        gmp.set(&t.volume, size)
+        for i in range(self.count):
+            run = self.by_height[i]
+            height = &self.heights.at[run]
+            if less(height, weight):
+                self.each.at[run].size = 0
+            else:
+                gmp.fdiv_qr(&self.each.at[run], &t.left, height, weight)
+                gmp.mul(&t.room, &t.messages, &self.each.at[run])
+                if less(&t.volume, &t.room):
+                    reached = i
+                    break
+                gmp.set(height, &t.left)
+                gmp.addmul(&t.volume, &self.sizes.at[run], &self.each.at[run])
+            gmp.add(&t.messages, &t.messages, &self.sizes.at[run])
+        gmp.fdiv_qr(&t.level, &t.left, &t.volume, &t.messages)
+        return reached
+
+    cdef void split(self, uint32_t run, const Int* kept) noexcept nogil:
+        """Make a run of their own of all messages of a run but the first `kept`."""
+        cdef size_t upper = self.count
+        gmp.add(&self.firsts.at[upper], &self.firsts.at[run], kept)
+        gmp.sub(&self.sizes.at[upper], &self.sizes.at[run], kept)
+        gmp.set(&self.sizes.at[run], kept)
+        gmp.set(&self.heights.at[upper], &self.heights.at[run])
+        gmp.set(&self.each.at[upper], &self.each.at[run])
+        insert_after(self.by_message, upper, run, <uint32_t>upper)
+        insert_after(self.by_height, upper, run, <uint32_t>upper)
+        self.count += 1
+
+    cdef void fill(self, const Int* size, const Int* weight) noexcept nogil:
+        """Let in a class: set `each` and the new height of every run, splitting at most one."""
+        cdef Scratch* t = self.scratch()
+        cdef size_t i, reached = self.submerge(size, weight)
+        cdef uint32_t run
+        gmp.mul(&t.room, &t.level, weight)
+        gmp.add(&t.base, &t.base, &t.room)
+        for i in range(reached, self.count):
+            run = self.by_height[i]
+            gmp.sub(&self.heights.at[run], &self.heights.at[run], &t.room)
+            self.each.at[run].size = 0
+        for i in range(reached):
+            run = self.by_height[i]
+            gmp.sub(&self.each.at[run], &t.level, &self.each.at[run])
+        self.sort(reached)
+        i = 0
+        while t.left.size:
+            run = self.by_height[i]
+            if less(&t.left, &self.sizes.at[run]):
+                self.split(run, &t.left)
+            gmp.sub(&t.left, &t.left, &self.sizes.at[run])
+            gmp.add_ui(&self.each.at[run], &self.each.at[run], 1)
+            gmp.add(&self.heights.at[run], &self.heights.at[run], weight)
+            i += 1
+        self.sort(self.count)
+
+    cdef size_t find_segments(self) noexcept nogil:
+        """Put the first run of each segment into `spare`, and count them."""
+        cdef size_t i, count = 1
+        cdef const Int* each = &self.each.at[0]
+        cdef const Int* before
+        self.spare[0] = 0
+        for i in range(1, self.count):
+            before, each = each, &self.each.at[self.by_message[i]]
+            if less(before, each) or less(each, before):
+                self.spare[count] = self.by_message[i]
+                count += 1
+        return count
+
+    cdef void store_offsets(self, Numbers offsets, const Int* size) noexcept nogil:
+        """The first rank of each segment in `spare`, then the size of the class."""
+        cdef Scratch* t = self.scratch()
+        cdef size_t i, last = offsets.shelf.count - 1
+        gmp.set_ui(&t.volume, 0)
+        for i in range(1, last):
+            gmp.sub(&t.room, &self.firsts.at[self.spare[i]], &self.firsts.at[self.spare[i - 1]])
+            gmp.addmul(&t.volume, &t.room, &self.each.at[self.spare[i - 1]])
+            offsets.store(i, &t.volume)
+        offsets.store(last, size)
+
+    cdef tuple let_in(self, size, weight):
+        """Assign a class. Returns its segments' first runs with room for one more, and offsets."""
+        cdef const Int* strings = borrow(size)
+        cdef const Int* of_one = borrow(weight)
+        cdef size_t segments
+        with nogil:
+            check_signals()
+            self.fill(strings, of_one)
+            segments = self.find_segments()
+        cdef Numbers offsets = Numbers(segments + 1, bit_length(strings))
+        cdef Buffer runs = Buffer((segments + 1) * sizeof(uint32_t))
+        with nogil:
+            memcpy(runs.data, self.spare, segments * sizeof(uint32_t))
+            self.store_offsets(offsets, strings)
+        return runs, offsets
 
 
-cdef int fill(list runs, list by_load, size, weight) except -1:
-    """Set `each` and the new load of every run, splitting at most one."""
-    cdef Run run, upper
-    lightest = (<Run>by_load[0]).load
-    reached, level, left = submerge(by_load, size, weight)
-    for run in runs:
-        run.each = 0
-    surface = lightest + level * weight
-    for run in sorted(reached, key=attrgetter("rest", "first")):
-        run.each, run.load = level - run.level, surface + run.rest
-        if 0 < left < run.count:
-            upper = Run(run.first + left, run.count - left, run.load, len(runs))
-            upper.each, run.count = run.each, left
-            runs.insert(runs.index(run) + 1, upper)
-            by_load.append(upper)
-        if left:
-            run.each, run.load, left = run.each + 1, run.load + weight, left - run.count
-    by_load.sort(key=attrgetter("load"))
-    return 0
-
-
-cdef tuple segments(list runs):
-    """Join neighbours with equal shares: their first runs' serials, and their offsets."""
-    cdef Run run
-    cdef list serials = [], offsets = []
-    offset, each = mpz(0), None
-    for run in runs:
-        if run.each != each:
-            each = run.each
-            serials.append(run.serial)
-            offsets.append(offset)
-        offset += each * run.count
-    return np.array([*serials, 0], np.uint32), shelve([*offsets, offset])
+cdef void insert_after(uint32_t* runs, size_t count, uint32_t run, uint32_t fresh) noexcept nogil:
+    while runs[count - 1] != run:
+        runs[count] = runs[count - 1]
+        count -= 1
+    runs[count] = fresh
 
 
 cdef class WaterFilling:
+    """The whole assignment. Here the runs are numbered in the order of their messages."""
+
     def __cinit__(self, Table table, K):
-        cdef Run run = Run(mpz(0), K, mpz(0), 0)
-        cdef list runs = [run], by_load = [run]
-        cdef const uint32_t[::1] places
-        self.owned = []
-        for c in range(table.classes):
-            with nogil:  # so that other threads get a turn
-                check_signals()
-            fill(runs, by_load, table.span(c)[1], table.weight(c))
-            self.owned.append(segments(runs))
-        self.runs = [(run.first, run.count, run.load) for run in runs]
-        self.firsts = shelve([*(run.first for run in runs), K])
+        cdef Basin basin = Basin(table.classes + 1, K)
+        cdef size_t c, i, run
+        cdef uint32_t* runs
+        self.table = table
+        self.owned = [basin.let_in(table.span(c)[1], table.weight(c)) for c in range(table.classes)]
+        base, self.runs = export(&basin.scratch().base), []
+        for i in range(basin.count):
+            run = basin.by_message[i]
+            basin.spare[run] = <uint32_t>i
+            self.runs.append((export(&basin.firsts.at[run]), export(&basin.sizes.at[run]),
+                              base + export(&basin.heights.at[run])))
+        self.firsts = shelve([*(first for first, _, _ in self.runs), K])
         self.deal_buffer = Buffer(table.classes * sizeof(Deal))
         self.deals = <Deal*>self.deal_buffer.data
-        place_of = np.argsort([run.serial for run in runs])
-        for c, (serials, offsets) in enumerate(self.owned):
-            serials[:] = place_of[serials]
-            serials[len(serials) - 1] = len(runs)
-            places = serials
-            self.deals[c] = Deal(&places[0], (<Numbers>offsets).shelf)
+        for c, (buffer, offsets) in enumerate(self.owned):
+            runs = <uint32_t*>(<Buffer>buffer).data
+            self.deals[c] = Deal(runs, (<Numbers>offsets).shelf)
+            for i in range(self.deals[c].offsets.count - 1):
+                runs[i] = basin.spare[runs[i]]
+            runs[self.deals[c].offsets.count - 1] = <uint32_t>basin.count
 
     cdef size_t segment_of(self, size_t c, size_t run) noexcept nogil:
+        """The segment of class c that a run lies in."""
         cdef size_t low = 0, count = self.deals[c].offsets.count - 1, half
         while count > 1:
             half = count // 2
@@ -119,13 +257,31 @@ cdef class WaterFilling:
             gmp.sub(each, &high, &low)
             gmp.divexact(each, each, messages)
 
-    def share(self, size_t c, size_t run, message):
-        """The ranks of a message of that run in class c: the first, the step and their number."""
-        cdef Ints room = Ints(3)
-        cdef size_t segment = self.segment_of(c, run)
-        cdef Int offset = entry(&self.deals[c].offsets, segment)
-        cdef Int first = entry(&self.firsts.shelf, self.deals[c].runs[segment])
-        self.share_of(c, segment, &room.at[0], &room.at[1])
-        gmp.sub(&room.at[2], borrow(message), &first)
-        gmp.add(&room.at[2], &room.at[2], &offset)
-        return export(&room.at[2]), export(&room.at[1]), export(&room.at[0])
+    def class_shares(self):
+        """The probability of each class under the ideal encoder, each to the digits of a float.
+
+        A string is sent with probability weight / (K load). Nothing is subtracted, so a tiny share
+        is as exact as a large one.
+        """
+        cdef Buffer buffer = Buffer(len(self.runs) * sizeof(Wide))
+        cdef Wide* factors = <Wide*>buffer.data  # messages / (K load) of each run
+        cdef Int K = entry(&self.firsts.shelf, len(self.runs))
+        cdef Ints room = Ints(2)
+        cdef size_t c, segment, run
+        cdef WideSum total
+        cdef Wide each
+        for run, (_, messages, load) in enumerate(self.runs):
+            factors[run] = quotient(wide_of(borrow(messages)),
+                                    product(wide_of(&K), wide_of(borrow(load))))
+        shares = np.empty(self.table.classes)
+        for c in range(self.table.classes):
+            weight, total = self.table.weight(c), WideSum(0, 0)
+            with nogil:
+                check_signals()
+                for segment in range(self.deals[c].offsets.count - 1):
+                    self.share_of(c, segment, &room.at[0], &room.at[1])
+                    each = wide_of(&room.at[0])
+                    for run in range(self.deals[c].runs[segment], self.deals[c].runs[segment + 1]):
+                        accumulate(&total, product(each, factors[run]))
+            shares[c] = as_double(product(value_of(total), wide_of(borrow(weight))))
+        return shares

@@ -1,0 +1,3 @@
+from gmpy2 import mpq, mpz
+
+def reduced_by(over: mpz, under: mpz, common: mpz) -> mpq: ...

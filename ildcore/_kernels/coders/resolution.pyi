@@ -1,0 +1,13 @@
+from gmpy2 import mpz
+
+from ..._arrays import Bytes
+from ..tables.shares import Shares
+from ..tables.table import Table
+
+class ResolutionEncoder:
+    def __init__(self, table: Table, shares: Shares, keep_memory: bool) -> None: ...
+    def encode_one(self, message: mpz, z: mpz, word: Bytes) -> None: ...
+    def encode_rows(
+        self, messages: Bytes, padding: int, zs: Bytes, words: Bytes, threads: int
+    ) -> int: ...
+    def slots_of(self, message: mpz, c: int, rank: mpz) -> mpz: ...

@@ -1,0 +1,3 @@
+from gmpy2 import mpz
+
+def share_out(strings: list[mpz], weights: list[mpz], M: mpz) -> tuple[list[mpz], int, mpz]: ...

@@ -1,0 +1,19 @@
+from typing import NamedTuple
+
+from gmpy2 import mpz
+
+from ..._arrays import Floats
+from .shares import Shares
+
+ERROR_BITS: int
+
+class Totals(NamedTuple):
+    class_shares: Floats
+    entropy: float
+    excess: tuple[int, int]
+    sent: list[mpz]
+
+class SlotSums:
+    def __init__(self, shares: Shares, K: mpz, scale: mpz) -> None: ...
+    def totals(self) -> Totals: ...
+    def mean_log(self, run: int) -> tuple[tuple[int, int], tuple[int, int]]: ...
