@@ -17,8 +17,9 @@ from .codes.llf import LLFCode
 from .codes.mlf import MLFCode
 from .codes.optimal import OptimalDM
 from .codes.product import ProductDM
+from .codes.range_code import RangeCode
 from .codes.shell import ShellDM
-from .designs import design
+from .designs import design, design_for_bits
 from .errors import CorruptStreamError, ILDError, LimitError, NotACodewordError, OutOfMemoryError
 from .kinds import from_json
 from .measures.interval import Interval
@@ -46,6 +47,7 @@ __all__ = [
     "OptimalDM",
     "OutOfMemoryError",
     "ProductDM",
+    "RangeCode",
     "Report",
     "ShellDM",
     "Target",
@@ -54,6 +56,7 @@ __all__ = [
     "decode",
     "decode_pieces",
     "design",
+    "design_for_bits",
     "encode",
     "encode_pieces",
     "from_json",

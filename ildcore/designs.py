@@ -1,24 +1,33 @@
 """The front door: from a divergence budget to the best code that provably meets it."""
 
-from typing import Any
+from typing import Any, Literal, SupportsIndex, TypeAlias, overload
 
 from gmpy2 import is_finite, mpfr, mpq
 
-from ._values import block_length, rational, show
+from ._progress import working
+from ._search import count_true
+from ._values import block_length, integer, rational, show
 from .classes.table import Plan
 from .codes.base import Code
-from .errors import ILDError
+from .codes.classwise import ClasswiseCode
+from .codes.llf import LLFCode
+from .codes.mlf import MLFCode
+from .codes.range_code import RangeCode
+from .errors import ILDError, LimitError, OutOfMemoryError
 from .kinds import KINDS
-from .searches import Search
+from .limits import MAX_N, MAX_RANK_BITS
+from .searches import BelowFloor, Search, length_near
 from .target import Pmf, Target, as_target
 
-__all__ = ["design"]
+__all__ = ["design", "design_for_bits"]
+
+Method: TypeAlias = Literal["auto", "best", "llf", "mlf", "classwise", "range"]
 
 SEARCHES = {name: kind.search for name, kind in KINDS.items() if kind.search}
-METHODS = ("auto", *SEARCHES)
+METHODS = ("auto", "best", *SEARCHES)
 
 
-def _budget(value: Any) -> mpq:
+def read_budget(value: Any) -> mpq:
     """The end of an `Interval` is taken exactly, so that its own code meets it."""
     if isinstance(value, mpfr) and is_finite(value):
         value = mpq(value)
@@ -31,30 +40,183 @@ def check_method(method: str) -> str:
     return method
 
 
-def automatic(target: Target, n: int) -> str:
-    """The method that "auto" stands for."""
-    return "llf" if Plan(target, n).fits else "classwise"
+def candidates(method: str, target: Target, n: int) -> list[str]:
+    """The kinds that a method stands for, in their order among equals.
+
+    People rebuild a code from the same call, so these rules never change.
+    """
+    if method not in ("auto", "best"):
+        return [method]
+    llf = ["llf"] if Plan(target, n).fits else []
+    return (llf or ["classwise"]) if method == "auto" else [*llf, "range", "classwise"]
 
 
-def design(pmf: Pmf, n: int, max_divergence: Any, method: str = "auto") -> Code:
-    """The code with the most whole bits whose `divergence().hi` is within the budget.
+def most_bits_within(
+    target: Target, n: int, budget: mpq, method: str, least: int = 1, most: int | None = None
+) -> Code | None:
+    """That method's code with the most bits from `least` to `most`, if one meets the budget."""
+    if target.support_size == 1:
+        raise ILDError("pmf has one possible letter, which carries no bits at any n")
+    best = None
+    for name in candidates(method, target, n):
+        search = Search(target, n, budget, best.bits + 1 if best else least, most)
+        try:
+            with working(f"designing {name} at n = {n:,}"):
+                if search.least <= search.most:
+                    best = SEARCHES[name](search) or best
+        except BelowFloor:
+            if method != "best":
+                raise
+    return best
 
-    `method` is "llf", "mlf", "classwise" or "auto": LLF where its table fits, else classwise.
 
-    >>> design([0.89, 0.11], 10_000, 1e-6).bits
-    4553
+@overload
+def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Literal["llf"]) -> LLFCode: ...
+@overload
+def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Literal["mlf"]) -> MLFCode: ...
+@overload
+def design(
+    pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Literal["classwise"]
+) -> ClasswiseCode: ...
+@overload
+def design(
+    pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Literal["range"]
+) -> RangeCode: ...
+@overload
+def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Method = ...) -> Code: ...
+def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: str = "auto") -> Code:
+    """Find the code with the most whole bits whose divergence is proven to meet a budget.
+
+    Parameters
+    ----------
+    pmf : Target, sequence or mapping
+        The target distribution, as counts or probabilities.
+    n : int
+        The letters in a block.
+    max_divergence : number or str
+        The budget, in bits a block. The code's `divergence().hi` is at most this.
+    method : {"auto", "best", "llf", "mlf", "classwise", "range"}, optional
+        New programs should pass "best": the most bits among LLF, where its table fits, the range
+        code and the classwise code, in that order among equals. "auto" is LLF where its table
+        fits, and else the classwise code.
+
+    Returns
+    -------
+    Code
+        The same call gives the same code on every machine, and in every later release.
+
+    Raises
+    ------
+    ILDError
+        If not even one bit a block meets the budget.
+    LimitError
+        If the method cannot reach that n for this target.
+
+    Notes
+    -----
+    The rate approaches the entropy as n grows, as in the paper's main theorem (Section VI-D).
+
+    Examples
+    --------
+    >>> design([0.89, 0.11], 10_000, 1e-6, "best")
+    LLFCode(pmf=Target([89, 11]), n=10000, bits=4553)
+    >>> design([0.4, 0.3, 0.2, 0.1], 1024, 1e-6, "best")
+    RangeCode(pmf=Target([4, 3, 2, 1]), n=1024, bits=1785)
     """
     check_method(method)
     target, n = as_target(pmf), block_length(n)
-    search = Search(target, n, _budget(max_divergence))
-    if target.support_size == 1:
-        raise ILDError("pmf has one possible letter, which carries no bits at any n")
-    if method == "auto":
-        method = automatic(target, n)
-    code = SEARCHES[method](search)
+    code = most_bits_within(target, n, read_budget(max_divergence), method)
     if code is None:
         raise ILDError(
             f"not even one bit a block provably meets max_divergence = {show(max_divergence)} "
             f"at n = {n}; raise n, or the budget"
         )
     return code
+
+
+@overload
+def design_for_bits(
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Literal["llf"]
+) -> LLFCode: ...
+@overload
+def design_for_bits(
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Literal["mlf"]
+) -> MLFCode: ...
+@overload
+def design_for_bits(
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Literal["classwise"]
+) -> ClasswiseCode: ...
+@overload
+def design_for_bits(
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Literal["range"]
+) -> RangeCode: ...
+@overload
+def design_for_bits(
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Method = ...
+) -> Code: ...
+def design_for_bits(
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: str = "best"
+) -> Code:
+    """Find a short code with exactly so many bits whose divergence is proven to meet a budget.
+
+    Parameters
+    ----------
+    pmf : Target, sequence or mapping
+        The target distribution, as counts or probabilities.
+    bits : int
+        The bits in a block.
+    max_divergence : number or str
+        The budget, in bits a block.
+    method : {"best", "auto", "llf", "mlf", "classwise", "range"}, optional
+        As for `design`.
+
+    Returns
+    -------
+    Code
+        Its n meets the budget, and n - 1 does not. The same call always gives the same code.
+
+    Raises
+    ------
+    ILDError
+        If no n within the limits meets the budget.
+    LimitError
+        If the method cannot reach the n that it would need.
+
+    Notes
+    -----
+    This reads the paper's trade between rate and divergence (Section VIII) the other way round.
+
+    Examples
+    --------
+    >>> design_for_bits([0.89, 0.11], 256, 1e-6)
+    LLFCode(pmf=Target([89, 11]), n=741, bits=256)
+    """
+    check_method(method)
+    target, size, budget = as_target(pmf), integer(bits, "bits", 1), read_budget(max_divergence)
+    if target.support_size == 1:
+        raise ILDError("pmf has one possible letter, which carries no bits at any n")
+    longest = min(MAX_N, MAX_RANK_BITS // (target.support_size - 1).bit_length())
+    if not budget:  # only an exactly even code will do, and longer blocks do not make one
+        longest = min(longest, 4 * size + 64)
+    found: dict[int, Code | ILDError] = {}
+
+    def is_too_short(below: int) -> bool:
+        try:
+            code = most_bits_within(target, below + 1, budget, method, size, size)
+        except OutOfMemoryError:
+            raise
+        except (LimitError, BelowFloor) as error:  # and so would every longer block be
+            found[below + 1] = error
+            return False
+        if code:
+            found.clear()
+            found[code.n] = code
+        return code is None
+
+    n = 1 + count_true(is_too_short, longest, length_near(target, size, budget))
+    if isinstance(result := found.get(n), Code):
+        return result
+    raise result or ILDError(
+        f"no block of up to {longest:,} letters provably carries {show(size)} bits within "
+        f"max_divergence = {show(max_divergence)}; choose fewer bits, or a larger budget"
+    )

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from . import searches
 from ._values import show
-from .checks import classwise, common, matchers, partitioned
+from .checks import classwise, common, matchers, partitioned, range_code
 from .checks.report import Trial
 from .codes import description, from_target
 from .codes.base import Code
@@ -20,6 +20,7 @@ from .codes.llf import LLFCode
 from .codes.mlf import MLFCode
 from .codes.optimal import OptimalDM
 from .codes.product import ProductDM
+from .codes.range_code import RangeCode
 from .codes.shell import ShellDM
 from .errors import ILDError
 from .target import Target
@@ -89,6 +90,12 @@ _REGISTERED = (
         checks=classwise.trials,
         needs_table=is_summed,
         style={"linestyle": "-", "marker": "s", "linewidth": 0.7},
+    ),
+    Kind(
+        RangeCode,
+        search=searches.range_code,
+        checks=range_code.trials,
+        style={"linestyle": "-", "marker": "^", "linewidth": 0.7},
     ),
     Kind(
         CCDM,

@@ -1,82 +1,111 @@
-"""For each kind of code, the search for the most bits that provably meet a divergence budget."""
+"""For each kind of code, the search for the most bits that provably meet a divergence budget.
+
+Proven intervals decide. Floats guess where a search starts only where that cannot change its end.
+"""
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable
 from statistics import NormalDist
-from typing import Any
+from typing import TypeAlias
 
 from gmpy2 import mpq, mpz
 
-from ._kernels.arithmetic.reals import TooWide
+from ._kernels.arithmetic.reals import TooWide, real
+from ._progress import working
 from ._search import count_true
 from ._values import log2
 from .classes.grouping import Grouping, rank_bits
-from .classes.table import ClassTable, Plan, table_of
+from .classes.table import Plan, table_of
+from .classes.tiling import steps_of
 from .codes.base import Code
 from .codes.classwise import ClasswiseCode, is_summed
 from .codes.llf import LLFCode
 from .codes.mlf import MLFCode, check_size
+from .codes.range_code import RangeCode
 from .errors import ILDError, LimitError
-from .measures import class_sample, partitions
+from .limits import MAX_N
+from .measures import class_sample, partitions, spectrum
+from .measures.interval import PRECISION, decimal, in_bits
 from .measures.llf import rough_divergence
+from .measures.range_bound import RangeBound, letter_terms, whole_part
 from .measures.saddle import saddle_of
 from .target import Target
 
+Attempt: TypeAlias = Callable[[int], Code | None]
+"""From a number of bits to the code of that size, if there is one and it meets the budget."""
 
-def limit_bits(table: ClassTable, budget: Any, guess: int) -> int:
-    """The most whole bits at which the water-filling bound is within the budget."""
-    return count_true(
-        lambda below: not partitions.limit_exceeds(table, mpz(2) << below, budget),
-        table.total.bit_length() - 1,
-        guess,
-    )
+_QUICK_TABLE = 100_000  # classes
+
+
+def log_nats(budget: mpq) -> float:
+    """ln of the budget in nats. Zero, which only an exactly even code meets, is far below all."""
+    if not budget:
+        return -1e9
+    return (log2(budget.numerator) - log2(budget.denominator)) * math.log(2) + math.log(math.log(2))
+
+
+def deviations(budget: mpq) -> float:
+    """By about how many standard deviations of a word's surprisal log2 K must stay below its mean.
+
+    D is about the chance that an i.i.d. word is more likely than 1 / K.
+    """
+    if (log_budget := log_nats(budget)) < -700:
+        return math.sqrt(-2 * log_budget)
+    return -NormalDist().inv_cdf(min(math.exp(min(log_budget, 0)), 0.99))
+
+
+def length_near(target: Target, bits: int, budget: mpq) -> int:
+    """About the n at which so many bits meet the budget, the same on every machine.
+
+    It solves n H - z sqrt(n V) = bits, for a Gaussian tail exp(-z^2 / 2) / 10 that equals the
+    budget. Several n can meet a budget that n - 1 misses, so the start of that search matters.
+    """
+    terms = letter_terms(steps_of(target))
+    if not budget or not terms.entropy > 0:
+        return bits
+    tail = real(budget.denominator, PRECISION) / (10 * budget.numerator)
+    half = (terms.variance * tail.log().at_least(0) / 2).sqrt()
+    root = half + (half * half + terms.entropy * real(2, PRECISION).log() * bits).sqrt()
+    return whole_part((root / terms.entropy).power(2).at_most(MAX_N))
 
 
 class Search:
-    """One question to `design`: a target, a block length, and a budget in bits a block."""
+    """One question: the most bits, from `least` to `most`, that meet a budget in bits a block."""
 
-    def __init__(self, target: Target, n: int, budget: mpq) -> None:
-        self.target, self.n, self.budget = target, n, budget
+    def __init__(
+        self, target: Target, n: int, budget: mpq, least: int = 1, most: int | None = None
+    ) -> None:
+        self.target, self.n, self.budget, self.least = target, n, budget, least
         rank_bits(n, target.support_size)
-        self.most = (mpz(target.support_size) ** n).bit_length() - 1
-        # The budget in nats, as a logarithm; zero is met only where nothing is left to chance.
-        self.log_budget = -1e9
-        if budget:
-            self.log_budget = (log2(budget.numerator) - log2(budget.denominator)) * math.log(2)
-            self.log_budget += math.log(math.log(2))
-
-    def meets(self, code: Code) -> bool:
-        if isinstance(code, LLFCode):
-            # A tight interval's upper end is within 1e-12 of the value, so this agrees with it.
-            with contextlib.suppress(TooWide):
-                rough = rough_divergence(code.table, code.K)
-                if rough.lo > self.budget or rough.hi <= self.budget * mpq(999, 1000):
-                    return bool(rough.hi <= self.budget)
-        return bool(code.divergence().hi <= self.budget)
+        every_string = (mpz(target.support_size) ** n).bit_length() - 1
+        self.most: int = every_string if most is None else min(most, every_string)
 
     def guess(self) -> int:
-        """D is about the chance that an i.i.d. word is more likely than 1 / K."""
-        if self.log_budget < -700:
-            z = math.sqrt(-2 * self.log_budget)
-        else:
-            z = -NormalDist().inv_cdf(min(math.exp(min(self.log_budget, 0)), 0.99))
-        variance = self.n * self.target.varentropy
-        return int(self.n * self.target.entropy - z * math.sqrt(variance))
+        deviation = math.sqrt(self.n * self.target.varentropy)
+        return int(self.n * self.target.entropy - deviations(self.budget) * deviation)
 
-    def best(self, build: Callable[[int], Code | None], guess: int) -> Code | None:
+    def if_within(self, code: Code) -> Code | None:
+        return code if code.divergence().hi <= self.budget else None
+
+    def best(self, attempt: Attempt, guess: Callable[[], int]) -> Code | None:
         """The code with the most bits, given that the divergence does not fall as they rise."""
-        best = None
+        best, known = None, self.least - 1
 
-        def holds(below: int) -> bool:
+        def holds(bits: int) -> bool:
             nonlocal best
-            code = build(below + 1)
-            if code is None or not self.meets(code):
-                return False
-            best = code
-            return True
+            with working(f"trying {bits:,} bits"):
+                code = attempt(bits)
+            best = code or best
+            return code is not None
 
-        count_true(holds, self.most, guess)
+        if self.least > 1:  # there is a code to beat, and one try mostly shows that none does
+            if self.least > self.most or not holds(self.least):
+                return None
+            known = self.least
+        if known < self.most:
+            count_true(lambda i: holds(known + 1 + i), self.most - known, guess() - known)
         return best
 
 
@@ -87,42 +116,97 @@ def bisection(code: Callable[..., Code]) -> Callable[[Search], Code | None]:
     """
 
     def run(search: Search) -> Code | None:
-        def build(bits: int) -> Code | None:
+        def attempt(bits: int) -> Code | None:
             try:
-                return code(search.target, search.n, bits=bits)
+                return search.if_within(code(search.target, search.n, bits=bits))
             except LimitError:
                 raise
             except ILDError:
                 return None
 
-        return search.best(build, search.guess())
+        return search.best(attempt, search.guess)
 
     return run
 
 
 def llf(search: Search) -> Code | None:
-    _table_in_use = table_of(search.target, search.n)
-    return search.best(lambda bits: LLFCode(search.target, search.n, bits=bits), search.guess())
+    """The partition into 2K sets refines the one into K, so the divergence never falls."""
+    target, n, budget = search.target, search.n, search.budget
+    (plan := Plan(target, n)).check()
+    if 1 < search.least <= search.most and plan.classes > _QUICK_TABLE and not plan.is_pair:
+        with contextlib.suppress(LimitError):
+            if spectrum.llf(target, n, 1 << search.least).lo > budget:
+                return None
+    table = table_of(target, n)
+
+    def attempt(bits: int) -> Code | None:
+        code = LLFCode(target, n, bits=bits)
+        # A tight interval's upper end is within 1e-12 of the value, so this agrees with it.
+        with contextlib.suppress(TooWide):
+            rough = rough_divergence(table, code.K)
+            if rough.lo > budget or rough.hi <= budget * mpq(999, 1000):
+                return code if rough.hi <= budget else None
+        return search.if_within(code)
+
+    return search.best(attempt, search.guess)
 
 
 def mlf(search: Search) -> Code | None:
-    """MLF is at or just above the limit, which is cheap, so start from what that allows."""
-    check_size(Plan(search.target, search.n))
-    search.most = limit_bits(table_of(search.target, search.n), search.budget, search.guess())
-    return search.best(lambda bits: MLFCode(search.target, search.n, bits=bits), search.most + 1)
+    """MLF's divergence can fall as the bits rise, so try each size from the limit down."""
+    target, n = search.target, search.n
+    check_size(Plan(target, n))
+    table = table_of(target, n)
+    limit = count_true(
+        lambda below: not partitions.limit_exceeds(table, mpz(2) << below, search.budget),
+        search.most,
+        search.guess(),
+    )
+    for bits in range(limit, search.least - 1, -1):
+        with working(f"trying {bits:,} bits"):
+            if code := search.if_within(MLFCode(target, n, bits=bits)):
+                return code
+    return None
 
 
 def classwise(search: Search) -> Code | None:
     target, n = search.target, search.n
     grouping = Grouping.of_target(target, n)
-    if is_summed(target, n):
-        _table_in_use = table_of(target, n)
-        guess = search.guess() - (len(grouping.groups) - 1) * math.log2(n) / 2
-    else:
-        guess = saddle_of(target, n).most_bits(min(search.log_budget, -1e-3))
+    shared_table = table_of(target, n) if is_summed(target, n) else None
 
-    def build(bits: int) -> Code | None:
-        in_reach = class_sample.is_in_reach(grouping, 1 << bits)
-        return ClasswiseCode(target, n, bits=bits) if in_reach else None
+    def guess() -> int:
+        if shared_table:
+            return int(search.guess() - (len(grouping.groups) - 1) * math.log2(n) / 2)
+        return int(saddle_of(target, n).most_bits(min(log_nats(search.budget), -1e-3)))
 
-    return search.best(build, int(guess))
+    def attempt(bits: int) -> Code | None:
+        if not class_sample.is_in_reach(grouping, 1 << bits):
+            return None
+        return search.if_within(ClasswiseCode(target, n, bits=bits))
+
+    return search.best(attempt, guess)
+
+
+class BelowFloor(ILDError):
+    """A budget that the rounding of the range code rules out, at this n and at every larger one."""
+
+
+def range_code(search: Search) -> Code | None:
+    """The bound need not rise quite evenly, so here no float chooses even where to start."""
+    target, n, steps = search.target, search.n, steps_of(search.target)
+    bound, budget = RangeBound(steps, n), search.budget
+    if (floor := in_bits(bound.floor).hi) > budget:
+        raise BelowFloor(
+            f"rounding alone may cost a range code a divergence of {decimal(floor, 'U', 2)} at "
+            f'n = {n:,}; raise max_divergence above that, or choose the method "best"'
+        )
+    search.most = min(search.most, steps.most_bits(n))
+    nats = functools.cache(bound.nats)
+
+    def attempt(bits: int) -> Code | None:
+        return RangeCode(target, n, bits=bits) if in_bits(nats(bits)).hi <= budget else None
+
+    def guess() -> int:
+        goal = real(budget.numerator, PRECISION) / budget.denominator * real(2, PRECISION).log()
+        return bound.bits_near(goal, nats, search.most)
+
+    return search.best(attempt, guess)

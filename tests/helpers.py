@@ -11,7 +11,7 @@ from fractions import Fraction
 import gmpy2
 import numpy as np
 
-from ildcore import CCDM, ClasswiseCode, LLFCode, MLFCode, OptimalDM, ProductDM, ShellDM
+from ildcore import CCDM, ClasswiseCode, LLFCode, MLFCode, OptimalDM, ProductDM, RangeCode, ShellDM
 
 BINARY, FOUR = [0.89, 0.11], [0.4, 0.3, 0.2, 0.1]
 ZIPF = [100000 // (i + 1) for i in range(256)]
@@ -44,6 +44,8 @@ ZOO = {
     "mlf": lambda: MLFCode([5, 3, 2], 20, bits=20),
     "classwise": lambda: ClasswiseCode(FOUR, 200, bits=300),
     "classwise, wide": lambda: ClasswiseCode([i % 7 + i // 100 for i in range(300)], 60, bits=350),
+    "range": lambda: RangeCode([4, 0, 3, 2, 1], 200, bits=300),
+    "range, wide": lambda: RangeCode([i % 7 + i // 100 for i in range(300)], 60, bits=440),
     "ccdm": lambda: CCDM(FOUR, 100),
     "ccdm, merged": lambda: CCDM([6, 2, 2], 50, merge_equal=True),
     "optimal": lambda: OptimalDM([5, 3, 2], 30),

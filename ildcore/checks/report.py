@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
+from .._progress import working
 from .._values import show
 from ..errors import ILDError, LimitError
 
@@ -14,6 +15,8 @@ Trial: TypeAlias = tuple[str, Callable[[], Finding]]
 
 
 class Check(NamedTuple):
+    """One line of a `Report`. `scope` says whether it is "full", "sampled" or "not run"."""
+
     name: str
     ok: bool
     scope: Scope
@@ -22,7 +25,30 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """`ok` says that no check failed. Each of `checks` ran in full, on a sample, or not at all."""
+    """What `verify` found. It prints as a line for each check, and is true if none failed.
+
+    Parameters
+    ----------
+    code : str
+        The `repr` of the code.
+    checks : tuple of Check
+        In the order in which they ran, up to the first failure.
+
+    Attributes
+    ----------
+    ok : bool
+        Whether no check failed.
+
+    Notes
+    -----
+    Reports are beyond the paper.
+
+    Examples
+    --------
+    >>> report = verify(LLFCode([0.89, 0.11], 10, bits=3))
+    >>> report.ok, report.checks[0].scope
+    (True, 'full')
+    """
 
     code: str
     checks: tuple[Check, ...]
@@ -79,7 +105,8 @@ def run(trials: Iterable[Trial]) -> tuple[Check, ...]:
     checks = []
     for name, trial in trials:
         try:
-            checks.append(Check(name, True, *trial()))
+            with working(f"checking {name}"):
+                checks.append(Check(name, True, *trial()))
         except LimitError as error:
             checks.append(Check(name, True, "not run", str(error).partition(";")[0]))
         except (Failure, ILDError) as error:

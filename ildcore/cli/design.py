@@ -2,20 +2,20 @@
 
 import argparse
 import contextlib
+import math
 from typing import Any
 
+from .. import bounds
+from .._progress import working
 from .._values import block_length, ratio, rational, show
-from ..classes.table import table_of
 from ..codes.base import Code
-from ..codes.classwise import is_summed
-from ..codes.llf import LLFCode
 from ..codes.product import ProductDM
 from ..codes.shell import ShellDM
-from ..designs import METHODS, automatic, design
+from ..designs import METHODS, candidates, design
 from ..errors import ILDError, LimitError
 from ..kinds import KINDS
 from ..measures.interval import decimal
-from ..searches import limit_bits
+from ..target import Target
 from . import files
 from .options import add_target, command, positive, target_of, whole, wholes
 
@@ -72,20 +72,36 @@ def _build(options: argparse.Namespace) -> Code:
             budget = "" if own else "--max-divergence, or "
             raise ILDError(f"give {budget}one of --bits, --K and --rate")
         return design(target, n, options.max_divergence, method)
-    if method == "auto":
-        method = automatic(target, n)
-    return KINDS[method].build(target, n, **size, **own)
+    return _least_divergence(candidates(method, target, n), target, n, **size, **own)
+
+
+def _least_divergence(kinds: list[str], target: Target, n: int, **keywords: Any) -> Code:
+    """Of the kinds that can have the given size, the one with the lowest proven divergence."""
+    codes, errors = [], []
+    for kind in kinds:
+        try:
+            codes.append(KINDS[kind].build(target, n, **keywords))
+        except ILDError as error:
+            errors.append(error)
+    if not codes:
+        raise errors[0]
+    return min(codes, key=lambda code: code.divergence().hi)
 
 
 def _gap(code: Code, budget: Any) -> str:
     """How many more bits any code could have, at the budget or else at this one's divergence."""
-    budget = code.divergence().hi if budget is None else rational(budget, "--max-divergence")
-    with contextlib.suppress(LimitError):
-        if isinstance(code, LLFCode) or is_summed(code.target, code.n):
-            most = limit_bits(table_of(code.target, code.n), budget, code.bits + 1)
-            return f"{most - code.bits} bits: no code with that divergence has more than {most}"
-    below = code.n * code.target.entropy - code.bits
-    return f"unknown, as the limit needs a large table; n H is {below:.1f} bits above the code"
+    budget = code.divergence().hi if budget is None else budget
+    if budget == math.inf:
+        return "unknown, as the code's divergence has no bound; give --max-divergence"
+    try:
+        with working("finding the limit"):
+            most = bounds.most_bits(code.target, code.n, budget)
+    except LimitError as error:
+        return f"unknown: {error}"
+    share = (most - code.bits) / max(most, 1)
+    return (
+        f"{most - code.bits} bits ({share:.2%}): no code with that divergence has more than {most}"
+    )
 
 
 def summary(code: Code, budget: Any = None) -> str:
@@ -114,7 +130,8 @@ def run(options: argparse.Namespace) -> None:
         file = (
             None if options.output is None else stack.enter_context(files.writing(options.output))
         )
-        code = _build(options)
+        with working("building the code"):
+            code = _build(options)
         if most is not None and code.divergence().hi > most:
             raise ILDError(
                 f"this code's divergence may be {decimal(code.divergence().hi, 'U', 3)}, above "
@@ -136,14 +153,19 @@ def add_commands(commands: Any) -> None:
         "design",
         run,
         "ildcore design --pmf 0.89,0.11 -n 10000 --max-divergence 1e-6 -o code.json",
-        "ildcore design --pmf-file counts.csv -n 1024 --method ccdm -o code.json",
+        "ildcore design --pmf-file counts.csv -n 1024 --max-divergence 1e-6 --method best",
         "ildcore design --method shell --energies 1,9,25,49 -n 256 --rate 1.75 -o code.json",
     )
     add_target(parser, required=False)
     add = parser.add_argument
     add("-n", type=positive, help="letters a block")
     add("--max-divergence", metavar="D", help="the budget, in bits a block")
-    add("--method", choices=["auto", *KINDS], default="auto", help="default: auto")
+    add(
+        "--method",
+        choices=["auto", "best", *KINDS],
+        default="auto",
+        help="best has the most bits; default: auto",
+    )
     add("-o", "--output", metavar="FILE", help="where the description goes; - for standard output")
     named = ", ".join(f"{word} for {method}" for word, method in _NAMED_SIZES.items())
     size = parser.add_mutually_exclusive_group().add_argument

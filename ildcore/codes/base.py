@@ -14,6 +14,7 @@ from .._arrays import Bytes, Floats, Letters
 from .._batches import threads_for
 from .._frozen import Frozen, lazy
 from .._kernels.arithmetic.memory import require
+from .._progress import working
 from .._randomness import Rng, source_of
 from .._values import integer, log2, show
 from ..errors import ILDError
@@ -84,7 +85,8 @@ class Code(Frozen, ABC):
     @lazy
     def block_coder(self) -> BlockCoder:
         """What does the coding, for the other layers of the package. It checks no argument."""
-        return self._new_block_coder()
+        with working("setting up the coder"):
+            return self._new_block_coder()
 
     @lazy
     def alphabet_size(self) -> int:
@@ -349,7 +351,8 @@ class Code(Frozen, ABC):
         >>> CCDM([0.7, 0.3], 4).letter_pmf().tolist()
         [0.75, 0.25]
         """
-        return self._letter_pmf()
+        with working("finding the letter pmf"):
+            return self._letter_pmf()
 
     def rate_loss(self) -> float:
         """Find the rate that the code gives up against an i.i.d. source of the same letters.
@@ -397,7 +400,8 @@ class Code(Frozen, ABC):
 
     @lazy
     def _known_divergence(self) -> Interval:
-        return self._divergence()
+        with working("finding the divergence"):
+            return self._divergence()
 
     @lazy
     def _json(self) -> str:

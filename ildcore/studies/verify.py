@@ -2,6 +2,7 @@
 
 import gmpy2
 
+from .._progress import working
 from ..checks.report import Report, run
 from ..codes.base import Code
 from ..kinds import KINDS
@@ -10,13 +11,34 @@ __all__ = ["verify"]
 
 
 def verify(code: Code) -> Report:
-    """A printable report with `.ok`. It says what was checked in full, and what on a sample.
+    """Check a code in exact arithmetic, from the definitions wherever it can.
 
-    >>> from ildcore import LLFCode
+    Parameters
+    ----------
+    code : Code
+        Any of ildcore's codes.
+
+    Returns
+    -------
+    Report
+        It is printable, has `ok`, and says of each check whether it ran in full, on a sample, or
+        was too large to run.
+
+    Raises
+    ------
+    TypeError
+        If `code` is no code.
+
+    Notes
+    -----
+    Small LLF and MLF codes are held against the paper's Algorithm 1, string by string.
+
+    Examples
+    --------
     >>> verify(LLFCode([0.89, 0.11], 10, bits=3)).ok
     True
     """
     if not isinstance(code, Code) or getattr(code, "kind", None) not in KINDS:
         raise TypeError(f"code must be one of ildcore's codes, not {type(code).__name__}")
-    with gmpy2.context():
+    with gmpy2.context(), working("verifying"):
         return Report(repr(code), run(KINDS[code.kind].checks(code)))

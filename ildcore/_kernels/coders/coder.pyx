@@ -11,16 +11,22 @@ from ..arithmetic.gmp cimport borrow, export, gmp, limb, limbs, trim
 from ..arithmetic.machine cimport load_word, store_word
 from ..sampling.bit_source cimport next_attempt
 
+
+cdef extern from "coders/bit_rows.h" nogil:
+    size_t pack_vector(const uint8_t* row_end, size_t count, uint8_t* number)
+    size_t unpack_vector(const uint8_t* number, size_t count, uint8_t* row_end)
+
 # One multiplication takes the lowest bits of eight bytes to one byte, first bit highest, or back.
 cdef uint64_t EACH_BYTE = 0x0101010101010101ULL
 cdef uint64_t DIAGONAL = 0x8040201008040201ULL
 
 
 cdef void pack(const uint8_t* bits, size_t width, Int* message) noexcept nogil:
+    """Read `width` bytes as the bits of a message, the most significant first."""
     cdef size_t size = width // 64 + 1, i, whole = width // 8
     cdef uint8_t* out = <uint8_t*>gmp.limbs_write(message, size)
     memset(out, 0, size * sizeof(limb))
-    for i in range(whole):
+    for i in range(pack_vector(bits + width, whole, out), whole):
         out[i] = (load_word(bits + width - 8 * i - 8) & EACH_BYTE) * DIAGONAL >> 56
     for i in range(width % 8):
         out[whole] = out[whole] << 1 | bits[i] & 1
@@ -28,10 +34,11 @@ cdef void pack(const uint8_t* bits, size_t width, Int* message) noexcept nogil:
 
 
 cdef void unpack(const Int* message, size_t width, uint8_t* bits) noexcept nogil:
+    """The inverse of `pack`."""
     cdef const uint8_t* data = <uint8_t*>limbs(message)
     cdef size_t i, whole = min(width // 8, message.size * sizeof(limb)), rest = width - 8 * whole
     cdef uint64_t diagonal = DIAGONAL, each_byte = EACH_BYTE
-    for i in range(whole):
+    for i in range(unpack_vector(data, whole, bits + width), whole):
         store_word(bits + width - 8 * i - 8, data[i] * diagonal >> 7 & each_byte)
     memset(bits, 0, rest)
     if whole < message.size * sizeof(limb):
@@ -55,6 +62,14 @@ cdef class Coder:
 
     cdef int read(self, Workspace work, const uint8_t* word, Int* message) except -1 nogil:
         raise NotImplementedError
+
+    cdef Py_ssize_t write_rows(self, Workspace work, const uint8_t* rows, size_t count,
+                               BitSource* bits, uint8_t* words, size_t word_bytes) except -1 nogil:
+        cdef size_t done = 0
+        while done < count and next_attempt(bits):
+            pack(rows + done * self.width, self.width, work.message.at)
+            done += self.write(work, work.message.at, bits, words + done * word_bytes)
+        return done
 
     cdef void over_K(self, Int* out, const Int* value) noexcept nogil:
         if self.whole_bits:
@@ -101,11 +116,10 @@ cdef class Coder:
         cdef BitSource bits = bits_of(padded, start)
         cdef Workspace work = self.pool.take()
         work.threads = threads
-        cdef Py_ssize_t done = 0
+        cdef Py_ssize_t done
         with nogil:
-            while done < rows.shape[0] and next_attempt(&bits):
-                pack(&rows[done, 0], self.width, work.message.at)
-                done += self.write(work, work.message.at, &bits, &words[done, 0])
+            done = self.write_rows(work, &rows[0, 0], rows.shape[0], &bits, &words[0, 0],
+                                   words.shape[1])
         self.pool.give(work)
         return done, bits.mark
 

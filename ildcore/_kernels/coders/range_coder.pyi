@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+
+from gmpy2 import mpz
+
+from ..._arrays import Bytes, Letters
+from .coder import Coder
+
+class RangeCoder(Coder):
+    def __init__(
+        self,
+        n: int,
+        K: mpz,
+        alphabet_size: int,
+        letters: Sequence[int],
+        log_letters: int,
+        steps: Sequence[tuple[Sequence[int], Letters]],
+    ) -> None: ...
+    def uniform_letters(self, word: Bytes) -> int: ...

@@ -1,0 +1,211 @@
+"""The range code: near the limit, in linear time, on any alphabet."""
+
+import math
+from collections import defaultdict
+from typing import Any, SupportsIndex
+
+import numpy as np
+from gmpy2 import mpz
+
+from .._arrays import Floats, raw
+from .._frozen import lazy
+from .._kernels.arithmetic.memory import require
+from .._kernels.coders.range_coder import RangeCoder
+from .._randomness import Source
+from .._values import block_length, integer, ratio, show
+from ..classes.strings import are_few
+from ..classes.table import table_of
+from ..classes.tiling import GUARD_BITS, LOG_BITS, Prefix, Steps, Tiling, steps_of
+from ..errors import ILDError, LimitError, OutOfMemoryError
+from ..measures import partitions, spectrum
+from ..measures.interval import ZERO, Interval, in_bits
+from ..measures.range_bound import RangeBound
+from ..target import Pmf, Target, as_target
+from . import one_to_many
+from .base import Code
+from .blocks import CompiledBlocks
+from .classwise import is_summed
+from .size import bits_at, messages
+
+__all__ = ["RangeCode"]
+
+_ENUMERATED_LETTERS = 1 << 21
+_SAMPLED_LETTERS = 1 << 24
+
+
+def check_room(steps: Steps, n: int, bits: int) -> None:
+    """The steering rule needs n L >= k + g."""
+    if len(steps.letters) == 1:
+        raise ILDError("pmf has one possible letter, which carries no bits at any n")
+    if bits > (most := steps.most_bits(n)):
+        needed = -(-(bits + GUARD_BITS << LOG_BITS) // steps.log_letters)
+        fewer = f"at most {most} bits, or " if most >= 0 else ""
+        raise ILDError(
+            f"a range code keeps {GUARD_BITS} guard bits, so {show(bits)} bits do not fit "
+            f"{n:,} letters out of {len(steps.letters):,}; choose {fewer}an n from {needed:,} up, "
+            "or LLFCode"
+        )
+
+
+class RangeCode(Code):
+    """An ILD code for any alphabet and any n, close to the limit, that codes in linear time.
+
+    An integer range coder gives each word an interval of [0, 1) about as long as the word is
+    likely. The message is floor(K times the interval's lower end). Where a word would become too
+    likely to fit well inside one message, its last letters are drawn uniformly instead.
+
+    Parameters
+    ----------
+    pmf : Target, sequence or mapping
+        The target distribution, as counts or probabilities.
+    n : int
+        The letters in a block.
+    bits, K, rate : optional
+        The size, by exactly one of them: K = 2^bits, or bits = floor(rate n). K must be a power of
+        two, and bits + 4 must be below n log2(m) for m possible letters.
+
+    Raises
+    ------
+    ILDError
+        If K is no power of two, or is too large for n.
+
+    Notes
+    -----
+    This answers the paper's call for practical algorithms (Section IX). It is no partition by
+    Algorithm 1, and `LLFCode` carries a few more bits wherever its table fits. `divergence` runs
+    from the limit for any code up to a bound that docs/guarantees.md proves.
+
+    Examples
+    --------
+    >>> code = RangeCode([0.4, 0.3, 0.2, 0.1], 1024, bits=1785)
+    >>> code.divergence() <= 1e-6, code.decode(code.encode(12345))
+    (True, 12345)
+    """
+
+    kind = "range"
+
+    steps: Steps
+
+    def __init__(
+        self,
+        pmf: Pmf,
+        n: SupportsIndex,
+        *,
+        bits: SupportsIndex | None = None,
+        K: SupportsIndex | None = None,
+        rate: Any = None,
+    ) -> None:
+        target, n = as_target(pmf), block_length(n)
+        steps = steps_of(target)
+        if K is None and (bits is None) != (rate is None):  # so that its own limit is named
+            check_room(steps, n, bits_at(rate, n) if bits is None else integer(bits, "bits"))
+        K = messages(n, target.support_size, bits, K, rate)
+        check_room(steps, n, K.bit_length() - 1)
+        if K & (K - 1):
+            raise ILDError(
+                f"K is {show(K)}, and a range code needs a power of two; give "
+                f"bits={K.bit_length() - 1}, or use LLFCode or ClasswiseCode, which take any K"
+            )
+        self._set(target=target, n=n, K=K, steps=steps)
+
+    def random_entropy(self) -> float:
+        """Find H(Z|W): the entropy of a word, given its message.
+
+        Returns
+        -------
+        float
+            In bits a block. It is not proven; docs/guarantees.md says how near it is.
+
+        Notes
+        -----
+        No encoder for this code takes fewer random bits a block, on average; in the paper that is
+        n times the rate of the RNG (Section III).
+
+        Examples
+        --------
+        >>> round(RangeCode([0.4, 0.3, 0.2, 0.1], 1024, bits=1785).random_entropy())
+        106
+        """
+        if self._law:
+            return -math.fsum(p * math.log2(p) for p in self._law.values()) - self.bits
+        gain = math.log2(self.target.support_size) - self.target.entropy
+        return self.n * self.target.entropy + self._uniform_letters * gain - self.bits
+
+    @lazy
+    def _kernel(self) -> RangeCoder:
+        steps, letters = self.steps, self.steps.spelling(1)
+        tables = [
+            (steps.tuples, steps.spelling(steps.tuple_length)),
+            (steps.singles, letters),
+            (steps.uniform, letters),
+        ]
+        return RangeCoder(
+            self.n, mpz(self.K), self.alphabet_size, steps.letters, steps.log_letters, tables
+        )
+
+    def _new_block_coder(self) -> CompiledBlocks:
+        reason = "it has a letter so rare that its interval is empty"
+        # Generous: a batch that runs out of random bits follows several messages a second time.
+        deviation = math.sqrt(self.n * self.target.varentropy)
+        random_bits = 1.125 * (one_to_many.spare_bits(self) + 80) + deviation / 2
+        footprint = self.bits + (1 << 16)
+        return CompiledBlocks(
+            self._kernel, self.n, self.alphabet_size, reason, footprint, random_bits
+        )
+
+    def _divergence(self) -> Interval:
+        upper = in_bits(RangeBound(self.steps, self.n).nats(self.bits))
+        return Interval(_limit(self.target, self.n, self.K).lo, upper.hi)
+
+    def _letter_pmf(self) -> Floats:
+        """Under P', each letter follows the target, or is one of the uniform ones."""
+        pmf = np.zeros(self.alphabet_size)
+        if self._law:
+            digits, chances = np.array(list(self._law)), np.repeat(list(self._law.values()), self.n)
+            shares = np.bincount(digits.ravel(), chances, len(self.steps.letters)) / self.n
+        else:
+            target = np.array([ratio(w, self.target.total) for w in self.steps.weights])
+            shares = target + (1 / len(target) - target) * (self._uniform_letters / self.n)
+        pmf[self.steps.letters] = shares
+        return pmf
+
+    @lazy
+    def _law(self) -> dict[tuple[int, ...], float] | None:
+        """The probability of each word, as digits, if the words are few."""
+        if not are_few(self.target, self.n, _ENUMERATED_LETTERS):
+            return None
+        tiling, sets = Tiling(self.steps, self.n, self.bits), defaultdict[int, list[Prefix]](list)
+        for word in tiling.words():
+            sets[tiling.message(word)].append(word)
+        law = {}
+        for words in sets.values():
+            lengths = [math.ldexp(word.width, -word.exponent) for word in words]
+            total = self.K * math.fsum(lengths)
+            law.update({word.digits: x / total for word, x in zip(words, lengths) if x})
+        return law
+
+    @lazy
+    def _uniform_letters(self) -> float:
+        """Their mean number in a word, from a fixed sample, and within what is proven."""
+        most = float(RangeBound(self.steps, self.n).steering(self.bits)[1])
+        blocks = min(1 << 14, max(16, _SAMPLED_LETTERS // self.n))
+        if most * blocks < 1:  # the sample would show none
+            return 0.0
+        source, total = Source(0), 0
+        require(self.block_coder.footprint)
+        for _ in range(blocks):
+            word = self.block_coder.write(mpz(source.getrandbits(self.bits)), source)
+            total += self._kernel.uniform_letters(raw(word))
+        return min(total / blocks, most)
+
+
+def _limit(target: Target, n: int, K: int) -> Interval:
+    """By whichever way is quick, or else zero, which is a lower end too."""
+    try:
+        if is_summed(target, n):
+            return partitions.limit(table_of(target, n), mpz(K))
+        return spectrum.limit(target, n, K)
+    except OutOfMemoryError:
+        raise
+    except LimitError:
+        return ZERO

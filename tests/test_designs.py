@@ -1,0 +1,90 @@
+"""`design` and `design_for_bits`, against a search through every size."""
+
+import contextlib
+import random
+
+import pytest
+from helpers import BINARY, FOUR, ZIPF
+
+from ildcore import ILDError, LimitError, LLFCode, MLFCode, RangeCode, design, design_for_bits
+from ildcore.kinds import KINDS
+
+METHODS = ("llf", "range", "classwise", "mlf")
+
+
+def upper_ends(method, weights, n):
+    ends = {}
+    for bits in range(1, (len(weights) ** n).bit_length()):
+        with contextlib.suppress(ILDError):
+            ends[bits] = KINDS[method].code(weights, n, bits=bits).divergence().hi
+    return ends
+
+
+def designed(*arguments):
+    try:
+        code = design(*arguments)
+    except ILDError as error:
+        assert "not even one bit" in str(error)
+        return None
+    return code.bits, code.kind
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_method_against_exhaustive_search(seed):
+    draw = random.Random(seed)
+    least = draw.choice([1, 1, 45, 1000])  # the larger ones make it nearly uniform
+    weights = [least + draw.randrange(12) for _ in range(draw.choice([2, 2, 3]))]
+    n = draw.randint(6, 24 if len(weights) == 2 else 10)
+    ends = {method: upper_ends(method, weights, n) for method in METHODS}
+    for budget in (1, 0.1, 1e-3, 1e-6, 1e-10, 1e-14):
+        most = {m: max((b for b in ends[m] if ends[m][b] <= budget), default=0) for m in METHODS}
+        for method in METHODS:
+            expected = (most[method], method) if most[method] else None
+            assert designed(weights, n, budget, method) == expected
+        best = max(METHODS[:3], key=most.get)
+        assert designed(weights, n, budget, "best") == ((most[best], best) if most[best] else None)
+
+
+def test_mlf_looks_past_sizes_that_miss_the_budget():
+    assert design([55, 45], 20, 1e-10, "mlf") == MLFCode([55, 45], 20, bits=9)
+    assert design([0.51, 0.49], 9, 1e-10, "mlf").bits == 2
+
+
+def test_best_beyond_the_table():
+    assert design(FOUR, 300, 1e-6).bits == 466
+    assert design(FOUR, 300, 1e-6, "best") == design(FOUR, 300, 1e-6, "range")
+    assert design(FOUR, 1024, 1e-60, "best") == design(FOUR, 1024, 1e-60, "classwise")
+
+
+@pytest.mark.parametrize("method", ["best", "auto", "llf", "mlf", "classwise", "range"])
+@pytest.mark.parametrize(("pmf", "bits", "budget"), [(BINARY, 20, 1e-2), ([5, 3, 2], 12, 1e-3)])
+def test_design_for_bits(pmf, bits, budget, method):
+    code = design_for_bits(pmf, bits, budget, method)
+    assert code.bits == bits and code.divergence() <= budget
+    shorter = designed(pmf, code.n - 1, budget, method)
+    assert shorter is None or shorter[0] < bits
+
+
+def test_design_for_bits_on_other_targets():
+    code = design_for_bits(ZIPF, 10**5, 1e-9)
+    assert isinstance(code, RangeCode) and design(ZIPF, code.n - 1, 1e-9, "best").bits < 10**5
+    assert design_for_bits([1] * 4, 64, 0) == LLFCode([1] * 4, 32, bits=64)
+    assert design_for_bits([1] * 256, 3, 1e-6).n == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "says"),
+    [
+        ((BINARY, 10, 0), ILDError, "no block"),
+        ((FOUR, 10**30, 1e-6), ILDError, "no block"),
+        ((FOUR, 10_000, 1e-6, "llf"), LimitError, "class table"),
+        ((FOUR, 100, 1e-50, "range"), ILDError, "rounding"),
+        (([0, 1], 1, 1), ILDError, "one possible letter"),
+        ((FOUR, 0, 1e-6), ILDError, "at least 1"),
+        ((FOUR, 1.5, 1e-6), TypeError, "integer"),
+        ((FOUR, 8, 1e-6, "lff"), ILDError, "choose one of"),
+    ],
+)
+def test_what_design_for_bits_refuses(arguments, error, says):
+    with pytest.raises(error, match=says):
+        design_for_bits(*arguments)
