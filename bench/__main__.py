@@ -6,7 +6,7 @@ from pathlib import Path
 
 import gmpy2
 
-PARTS = ("speed", "setup", "stream", "theorem")
+PARTS = ("speed", "setup", "spectrum", "stream", "theorem")
 
 
 def processor():

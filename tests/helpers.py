@@ -45,7 +45,7 @@ ZOO = {
     "classwise": lambda: ClasswiseCode(FOUR, 200, bits=300),
     "classwise, wide": lambda: ClasswiseCode([i % 7 + i // 100 for i in range(300)], 60, bits=350),
     "range": lambda: RangeCode([4, 0, 3, 2, 1], 200, bits=300),
-    "range, wide": lambda: RangeCode([i % 7 + i // 100 for i in range(300)], 60, bits=440),
+    "range, wide": lambda: RangeCode([i % 7 + i // 100 for i in range(300)], 45, bits=330),
     "ccdm": lambda: CCDM(FOUR, 100),
     "ccdm, merged": lambda: CCDM([6, 2, 2], 50, merge_equal=True),
     "optimal": lambda: OptimalDM([5, 3, 2], 30),

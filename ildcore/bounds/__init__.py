@@ -8,8 +8,7 @@
 from .main_theorem import Theorem as Theorem
 from .main_theorem import resolution, theorem, typical
 from .matchers import ccdm_divergence, ccdm_rate
-from .partitions import limit, llf, lower, upper
-from .partitions import most_bits as most_bits
+from .partitions import limit, llf, lower, most_bits, upper
 
 __all__ = [
     "ccdm_divergence",
@@ -17,6 +16,7 @@ __all__ = [
     "limit",
     "llf",
     "lower",
+    "most_bits",
     "resolution",
     "theorem",
     "typical",

@@ -100,7 +100,7 @@ def messages_met(prefix, bits):
     ("weights", "n", "bits", "messages"),
     [
         ([7, 2], 9, 2, [0, 1, 2, 3]),
-        ([4, 3, 2, 1], 6, 6, [0, 3, 63]),
+        ([4, 3, 2, 1], 7, 6, [0, 3, 63]),
         ([2, 1, 1], 6, 5, [0, 13, 31]),
         # Long enough for a head. Trailing ones carry into it, and the last message has no beyond.
         ([3, 2], 200, 186, [0, 5**40, 2**150 - 1, 2**100 - 1]),
@@ -121,9 +121,7 @@ def test_the_encoder_draws_from_the_exact_law(weights, n, bits, messages):
         assert seen.keys() <= words.keys()
         lengths = [Fraction(w.width << bits, 1 << w.exponent) for w in words.values()]
         assert_fits([seen[word] for word in words], lengths)
-        straddles += any(
-            seen[d] and messages_met(w, bits)[1] > message for d, w in words.items()
-        )
+        straddles += any(seen[d] and messages_met(w, bits)[1] > message for d, w in words.items())
         switches += any(seen[digits] and word.is_uniform for digits, word in words.items())
     assert straddles and switches
 

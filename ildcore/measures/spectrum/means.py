@@ -3,12 +3,12 @@
 from typing import Literal
 
 from ..._kernels.arithmetic.reals import Real
+from ...limits import MAX_SPECTRUM_TERMS
 from ...target import Target
 from .contour import Accuracy, Scaled, chernoff, enclose
 from .functions import CAP, RAMP, Function
 from .surprisal import Spectrum, exact, rough
 
-MAX_SPECTRUM_TERMS = 1 << 26  # of one contour integral; past it the interval is wider
 
 # FINE is for a figure itself, and BRISK for a small part of one. MEDIUM is for the functions whose
 # transforms fall only like 1 / t^2, and COARSE for a search.
