@@ -2,6 +2,7 @@
 
 import functools
 import math
+import os
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ildcore import CCDM, LLFCode, MLFCode, design
 from . import peers
 from .report import fastest, header, row
 
-PASSES = 12
+PASSES = int(os.environ.get("PASSES", 12))
 BINARY, FOUR = [0.89, 0.11], [0.4, 0.3, 0.2, 0.1]
 ENGLISH = [183, 65, 12, 22, 33, 103, 20, 16, 50, 57, 1, 5, 33, 20]  # space and a to m, roughly
 ENGLISH += [57, 62, 15, 1, 50, 53, 75, 23, 8, 17, 1, 14, 1]
@@ -26,6 +27,24 @@ def classwise(pmf, n):
     return design(pmf, n, 1e-6, "classwise")
 
 
+def range_code(pmf, n):
+    return design(pmf, n, 1e-6, "range")
+
+
+ALPHABETS = {
+    "4 letters": FOUR,
+    "8 Boltzmann letters": boltzmann(8, 0.01),
+    "27 letters": ENGLISH,
+    "256 letters": ZIPF,
+}
+RANGE_CODES = {
+    **{
+        f"range, {name}, n = {shown}": functools.partial(range_code, pmf, n)
+        for name, pmf in ALPHABETS.items()
+        for shown, n in (("1024", 1024), ("10^4", 10**4))
+    },
+    "range, 4 letters, n = 10^6": functools.partial(range_code, FOUR, 10**6),
+}
 CODES = {
     "LLF, binary, n = 256": lambda: design(BINARY, 256, 1e-6),
     "LLF, binary, n = 1024": lambda: design(BINARY, 1024, 1e-6),
@@ -84,7 +103,7 @@ def with_peers(code):
 def against_peers(only):
     columns = "code", "bits", "ns a letter", "x constriction", "x pyadess"
     header("Encode / decode, one thread", *columns)
-    codes = {name: build() for name, build in CODES.items() if only in name}
+    codes = {name: build() for name, build in (RANGE_CODES | CODES).items() if only in name}
     rows = {name: list(with_peers(code)) for name, code in codes.items()}
     for name, (ours, ans, *adess) in nanoseconds(rows):
         nearest = both(adess[0] / ours, 0) if adess else ""
@@ -116,7 +135,7 @@ def against_pyrsess(only):
 
 def variations():
     """Pairs of contenders: the second is held against the first."""
-    for name, build in CODES.items():
+    for name, build in (RANGE_CODES | CODES).items():
         if name.endswith(("1024", "10^4")) and ("binary" in name or " 4 letters" in name):
             yield (
                 f"workers=2 against 1: {name}",

@@ -1,6 +1,6 @@
 """The front door: from a divergence budget to the best code that provably meets it."""
 
-from typing import Any, Literal, SupportsIndex, TypeAlias, overload
+from typing import Any, Literal, SupportsIndex, TypeAlias, cast, overload
 
 from gmpy2 import is_finite, mpfr, mpq
 
@@ -34,10 +34,10 @@ def read_budget(value: Any) -> mpq:
     return rational(value, "max_divergence")
 
 
-def check_method(method: str) -> str:
+def check_method(method: str) -> Method:
     if not isinstance(method, str) or method not in METHODS:
         raise ILDError(f"method is {show(method)}; choose one of {', '.join(METHODS)}")
-    return method
+    return cast(Method, method)
 
 
 def candidates(method: str, target: Target, n: int) -> list[str]:

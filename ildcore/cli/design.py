@@ -11,7 +11,7 @@ from .._values import block_length, ratio, rational, show
 from ..codes.base import Code
 from ..codes.product import ProductDM
 from ..codes.shell import ShellDM
-from ..designs import METHODS, candidates, design
+from ..designs import METHODS, candidates, check_method, design
 from ..errors import ILDError, LimitError
 from ..kinds import KINDS
 from ..measures.interval import decimal
@@ -71,7 +71,7 @@ def _build(options: argparse.Namespace) -> Code:
         if own or options.max_divergence is None:
             budget = "" if own else "--max-divergence, or "
             raise ILDError(f"give {budget}one of --bits, --K and --rate")
-        return design(target, n, options.max_divergence, method)
+        return design(target, n, options.max_divergence, check_method(method))
     return _least_divergence(candidates(method, target, n), target, n, **size, **own)
 
 

@@ -36,8 +36,9 @@ class LetterTerms:
 
     def __init__(self, steps: Steps) -> None:
         self.steps, m, total = steps, len(steps.letters), real(steps.target.total, PRECISION)
-        self.groups = [(weight / total, size) for weight, size in Counter(steps.weights).items()]
-        self.top = max(steps.weights) / total
+        sizes: Counter[int] = Counter(steps.weights)
+        self.groups = [(weight / total, size) for weight, size in sizes.items()]
+        self.top = max(sizes) / total
         self.error = real(5, PRECISION, -steps.precision)
         """d: no symbol but the most likely is likelier than under Q, or less likely by more."""
         self.entropy = squares = surprisals = _ZERO
@@ -71,7 +72,7 @@ class LetterTerms:
 
     def top_error(self, length: int) -> Real:
         """The most that the likeliest symbol gains from the others."""
-        return self.error * len(self.steps.letters) ** length
+        return self.error * int(len(self.steps.letters) ** length)
 
 
 letter_terms = functools.lru_cache(2)(LetterTerms)

@@ -9,7 +9,6 @@ from .contour import Accuracy, Scaled, chernoff, enclose
 from .functions import CAP, RAMP, Function
 from .surprisal import Spectrum, exact, rough
 
-
 # FINE is for a figure itself, and BRISK for a small part of one. MEDIUM is for the functions whose
 # transforms fall only like 1 / t^2, and COARSE for a search.
 FINE = Accuracy(bits=18, terms=MAX_SPECTRUM_TERMS, least_points=1, most_points=1 << 17)
