@@ -154,7 +154,7 @@ def test_one_path_for_input_and_output(run):
         ("design --matchers code.json", "LLFCode"),
         ("design --energies 1,9 -n 99 --K max", "ccdm"),
         ("design --pmf 2,1 -n 1e400 --bits 3", "limit"),
-        ("sweep --pmf 4,3,2,1 -n 1000 --methods llf --csv data --plot new.png", "class table"),
+        ("sweep --pmf 4,3,2,1 -n 999 --method optimal --csv data --plot new.png", "class table"),
         ("sweep --pmf 1,0 -n 9 --csv data --bits-plot new.png", "one possible letter"),
         ("sweep --pmf 2,1 -n 9 --methods fast --csv new", "choose from"),
         ("sweep --pmf 2,1 -n 9 --plot new.doc", "no kind of picture"),
@@ -237,5 +237,6 @@ def test_demo(run):
 @pytest.mark.slow
 def test_figures(run):
     run("figures new --workers 2")
-    assert sorted(os.listdir("new")) == ["bits.png", "rates.csv", "rates.png", "sizes.png"]
+    names = ("bits", "bits-four", "rate-loss", "rates", "sizes", "theorem")
+    assert set(os.listdir("new")) == {"rates.csv", *(f"{name}.png" for name in names)}
     assert "llf,10000,0.45,4500,4.24978727492" in Path("new/rates.csv").read_text()
