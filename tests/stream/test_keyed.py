@@ -112,7 +112,7 @@ def test_the_five_lines_for_letters_and_words():
     text = "the quick brown fox jumps over the lazy dog and the cat naps in the sun"
     for symbols, glue in ((text, ""), (text.split(), " ")):
         counts = collections.Counter(symbols)
-        alphabet, code = ildcore.Alphabet(counts), ildcore.design(counts, 1000, 1e-9, "auto")
+        alphabet, code = ildcore.Alphabet(counts), ildcore.design(counts, 1000, 1e-9, "best")
         for data in (b"", NOTE, bytes(3000)):
             cover = glue.join(alphabet.to_symbols(encode(data, code, key=KEY)))
             letters = alphabet.to_letters(cover.split() if glue else cover)
