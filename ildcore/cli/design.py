@@ -140,7 +140,7 @@ def run(options: argparse.Namespace) -> None:
         text = summary(code, budget)
         if file:
             files.write_all(file, code.to_json().encode() + b"\n")
-    (files.tell if options.output in files.STANDARD_OUTPUT else print)(text)
+    (files.tell if files.is_standard_output(options.output) else print)(text)
 
 
 def _messages(text: str) -> int | str:
