@@ -2,7 +2,7 @@ from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from ..arithmetic.gmp cimport Int, limb
 from ..arithmetic.memory cimport Shelf
-from ..arithmetic.residues cimport Residues
+from ..arithmetic.residues cimport Basis, Residues
 
 cdef enum:
     GUIDE_BITS = 7
@@ -83,7 +83,7 @@ cdef class SumCaches:
     cdef int equip(self, Level* level) except -1
     cdef bint tabulate(self, Level* level) except -1
     cdef int open_windows(self, Level* level) except -1
-    cdef int fill(self, Window* window, const Level* level, const Level* part) except -1
+    cdef int fill(self, Window* window, Basis basis, const Level* part, size_t count) except -1
 
 
 cdef void add_terms(const Level* level, size_t e, size_t places, Int* total,

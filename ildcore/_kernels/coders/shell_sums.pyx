@@ -17,7 +17,7 @@ from libc.string cimport memcpy
 from ..arithmetic.gmp cimport bit_length, gmp, less, limbs, view, word_at
 from ..arithmetic.machine cimport PyErr_CheckSignals
 from ..arithmetic.memory cimport Buffer, Ints, entry
-from ..arithmetic.residues cimport Basis, primes_for
+from ..arithmetic.residues cimport primes_for
 
 cdef enum:
     TABLE_SHARE = 8  # one table may take this part of the room that is left
@@ -102,22 +102,25 @@ cdef class SumCaches:
 
         cdef size_t basis_bytes = (primes + 3) * primes * sizeof(limb)
         cdef size_t wanted = left.usual_count + (0 if left == right else right.usual_count)
-        if basis_bytes + wanted * (primes * sizeof(limb) + sizeof(Rough)) > self.room:
+        cdef size_t fitting = ((self.room - min(basis_bytes, self.room))
+                               // (primes * sizeof(limb) + sizeof(Rough)))
+        if 4 * fitting < wanted:
             return 0
+        # If the room is short, the windows keep their middles. Neither is empty, by `least_terms`.
+        fitting = min(fitting, wanted)
         cdef Basis basis = Basis(bits)
         self.owned.append(basis)
         self.room -= basis_bytes
         level.basis = <void*>basis
-        self.fill(&level.left_window, level, left)
+        self.fill(&level.left_window, basis, left, left.usual_count * fitting // wanted)
         if left == right:
             level.right_window = level.left_window
         else:
-            self.fill(&level.right_window, level, right)
+            self.fill(&level.right_window, basis, right, right.usual_count * fitting // wanted)
         return 0
 
-    cdef int fill(self, Window* window, const Level* level, const Level* part) except -1:
-        cdef Basis basis = <Basis>level.basis
-        cdef size_t i, first = part.usual_first, count = part.usual_count
+    cdef int fill(self, Window* window, Basis basis, const Level* part, size_t count) except -1:
+        cdef size_t i, first = part.usual_first + (part.usual_count - count) // 2
         cdef Int value
         window.residues = Residues(<limb*>self.allocate(count * basis.primes * sizeof(limb)),
                                    first, count)
