@@ -1,6 +1,7 @@
 """Codes whose K words are equally likely: D = the mean of -log Q^n(word), less log K."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from gmpy2 import mpz
@@ -11,6 +12,11 @@ from ..classes.table import ClassTable
 from ..target import Target
 from .interval import ZERO, Effort, Interval, refine
 from .masses import those_that_count
+
+Prefixes: TypeAlias = Iterator[tuple[int, list[mpz]]]
+"""Each K, with the count of each group's letters in the K most likely strings."""
+
+_UNSEEN_BITS = 300  # 2^-300 of the strings cannot move a divergence in its first 30 digits
 
 
 def is_target(target: Target, n: int, K: int) -> bool:
@@ -37,12 +43,12 @@ def divergence(target: Target, n: int, K: int, letters: Sequence[int], words: in
     return refine(nats, len(at_weight))
 
 
-def prefix_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterator[list[mpz]]:
-    """For rising K, the letters of each group in the first K strings, from class `first` on."""
+def prefix_counts(table: ClassTable, first: int, sizes: Iterable[int]) -> Prefixes:
+    """For rising K, the letters in the first K strings, less those before class `first`."""
     return (_pair_counts if table.plan.is_pair else _summed_counts)(table, first, sizes)
 
 
-def _pair_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterator[list[mpz]]:
+def _pair_counts(table: ClassTable, first: int, sizes: Iterable[int]) -> Prefixes:
     """With two groups, of a likely letters and b unlikely ones, the sum over classes telescopes.
 
     If the class with k unlikely letters has t(k) strings, then (n - k) b t(k) = (k + 1) a t(k + 1).
@@ -59,10 +65,10 @@ def _pair_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterato
     for K in sizes:
         start, k, total = up_to(table.locate(mpz(K - 1)))
         unlikely = (total - constant) // (a + b) + (K - start) * k
-        yield [n * (K - left_out) - unlikely, unlikely]
+        yield K, [n * (K - left_out) - unlikely, unlikely]
 
 
-def _summed_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Iterator[list[mpz]]:
+def _summed_counts(table: ClassTable, first: int, sizes: Iterable[int]) -> Prefixes:
     c, (start, size) = first, table.span(first)
     totals = [mpz(0)] * len(table.weights)
     for K in sizes:
@@ -70,26 +76,29 @@ def _summed_counts(table: ClassTable, first: int, sizes: Sequence[int]) -> Itera
             totals = [total + size * k for total, k in zip(totals, table.counts(c))]
             c += 1
             start, size = table.span(c)
-        yield [total + (K - start) * k for total, k in zip(totals, table.counts(c))]
+        yield K, [total + (K - start) * k for total, k in zip(totals, table.counts(c))]
 
 
-def _prefix_nats(table: ClassTable, sizes: Sequence[int], effort: Effort) -> Iterator[Real]:
-    """For rising K, the divergence of the K most likely strings, in nats.
+def _prefix_nats(
+    table: ClassTable, least: int, sizes: Iterable[int], effort: Effort
+) -> Iterator[tuple[int, Real]]:
+    """Each K, rising from `least`, and the divergence of the K most likely strings in nats.
 
     The first classes are too small to matter at this effort. Their share is bounded, not summed.
     """
-    first = those_that_count(table, sizes[0], 0, effort).start
+    first = those_that_count(table, least, 0, effort).start
     left_out = effort.real(table.start(first)).hull(0) * table.plan.weight_bits
     costs = [(effort.real(table.target.total) / weight).log() for weight in table.weights]
-    for K, counts in zip(sizes, prefix_counts(table, first, sizes)):
-        yield sum((cost * k for cost, k in zip(costs, counts)), left_out) / K - effort.real(K).log()
+    for K, counts in prefix_counts(table, first, sizes):
+        total = sum((cost * k for cost, k in zip(costs, counts)), left_out)
+        yield K, total / K - effort.real(K).log()
 
 
 def prefix_divergence(table: ClassTable, K: int) -> Interval:
     """The divergence of the K most likely strings."""
     if is_target(table.target, table.n, K):
         return ZERO
-    return refine(lambda effort: next(_prefix_nats(table, [K], effort)), table.classes)
+    return refine(lambda effort: next(_prefix_nats(table, K, [K], effort))[1], table.classes)
 
 
 def _guesses(table: ClassTable, log_sizes: Floats) -> Floats:
@@ -111,9 +120,16 @@ def best_prefix(table: ClassTable, whole_bits: bool) -> int:
     log_sizes = np.arange(table.total.bit_length(), dtype=float) if whole_bits else table.log_ends
     guesses = _guesses(table, log_sizes)
     near = np.flatnonzero(guesses <= guesses.min() + 1e-4 + 1e-8 * table.plan.weight_bits).tolist()
-    sizes = [mpz(1) << i if whole_bits else table.start(i + 1) for i in near]
-    best, least = sizes[0], None
-    for K, nats in zip(sizes, _prefix_nats(table, sizes, Effort(104))):
+    if not whole_bits:
+        # The last classes of a long block are so small that the largest K stands for them all.
+        unseen = np.searchsorted(table.log_rests, table.log_ends[-1] - _UNSEEN_BITS)
+        near = [c for c in near[:-1] if c <= table.classes - unseen] + near[-1:]
+
+    def size(i: int) -> mpz:
+        return mpz(1) << i if whole_bits else table.start(i + 1)
+
+    best, least = size(near[0]), None
+    for K, nats in _prefix_nats(table, best, map(size, near), Effort(104)):
         if least is None or not least < nats:
             best, least = K, nats
     return int(best)

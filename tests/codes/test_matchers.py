@@ -216,3 +216,10 @@ def test_verify_finds_a_cheaper_string_left_out():
     code = ShellDM([0, 1, 3], 5, K=30, pmf=[1, 1, 1])
     vars(code)["energies"] = (1, 0, 3)
     assert verify(code).checks[-1].detail == "a cheaper string is left out"
+
+
+@pytest.mark.parametrize("weights", [[501, 499], [10**6 + 1, 10**6], [51, 50, 50]], ids=str)
+def test_the_best_size_of_a_near_uniform_target_needs_no_tiny_classes(weights, monkeypatch):
+    quick = OptimalDM(weights, 1500, K="best")
+    monkeypatch.setattr(uniform, "_UNSEEN_BITS", 10**6)
+    assert quick == OptimalDM(weights, 1500, K="best")
