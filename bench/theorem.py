@@ -1,13 +1,16 @@
 """The paper's main theorem, with epsilon and gamma that shrink as n grows."""
 
 from ildcore import LLFCode, Target, bounds
+from ildcore.measures.interval import decimal
 
 from .report import header, row
 
 
 def main(only):
     target = Target([0.89, 0.11])
-    title = f"LLF with a fixed budget; epsilon = 3 n^-0.4, gamma = n^-0.6, H = {target.entropy:.4f}"
+    title = (
+        f"LLF with fixed random bits; epsilon = 3 n^-0.4, gamma = n^-0.6, H = {target.entropy:.4f}"
+    )
     header(title, "n", "epsilon", "rate", "random bits a letter", "divergence, at most")
     for n in (100, 300, 1000, 3000, 10_000):
         epsilon = round(3 * n**-0.4, 3)
@@ -17,5 +20,5 @@ def main(only):
             epsilon,
             f"{code.rate:.4f}",
             f"{code.random_bits / n:.4f}",
-            f"{code.divergence().hi:.2Ue}",
+            decimal(code.divergence().hi, "U", 3),
         )

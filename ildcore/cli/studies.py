@@ -84,7 +84,7 @@ def run_sweep(options: argparse.Namespace) -> None:
         table = stack.enter_context(files.writing(options.csv))
         pictures = {path: stack.enter_context(files.writing(path)) for path in kinds}
         if path := options.bits_plot:
-            designs = [method for method in methods if method in DESIGNS] or ["auto"]
+            designs: list[Any] = [method for method in methods if method in DESIGNS] or ["auto"]
             figure = plot_bits(target, options.n, options.max_divergence, designs)
             figure.savefig(pictures[path], format=kinds[path])
         with how_to_sweep(options) as how:

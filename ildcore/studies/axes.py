@@ -46,7 +46,8 @@ def mark(axes: Any, x: float, label: str) -> None:
 def line_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Each method gets the style of its kind, with another marker if that style is taken."""
     styles: dict[str, dict[str, Any]] = {}
-    spare = itertools.cycle(_SPARE_MARKERS)
+    of_kinds = {kind.style.get("marker") for kind in KINDS.values()}
+    spare = itertools.cycle([marker for marker in _SPARE_MARKERS if marker not in of_kinds] or "H")
     for method in dict.fromkeys(methods):
         name = "".join(method.split()[:1])
         own = KINDS[name].style if name in KINDS else {"linestyle": _BOUND_LINES.get(name, "-")}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from .. import bounds
 from ..codes.base import Code
@@ -11,7 +11,7 @@ from ..codes.ccdm import CCDM
 from ..codes.mlf import MLFCode
 from ..codes.optimal import OptimalDM
 from ..codes.shell import ShellDM
-from ..designs import SEARCHES, design
+from ..designs import SEARCHES, Method, design
 from ..measures.interval import Interval
 from ..target import Target
 from .axes import (
@@ -32,12 +32,14 @@ from .sweep import sweep
 
 BINARY, FOUR = Target([89, 11]), Target([4, 3, 2, 1])
 SHORT_LENGTHS, LONG_LENGTHS = (10, 16, 20), (100, 1000, 10_000)
+BINARY_LENGTHS = tuple(round(10 ** (i / 4)) for i in range(8, 21))
 FOUR_LENGTHS = (12, 20, 40, 128, 200, 400, 1000, 3000, 10_000, 30_000, 100_000, 300_000, 10**6)
-THEOREM_RATE, THEOREM_LENGTHS = Fraction(3, 10), (50, 100, 200, 400)
+THEOREM_RATE, THEOREM_LENGTHS = Fraction(3, 10), (50, 100, 200, 400, 800, 1600)
 ENERGIES, SHAPING_RATE = (1, 9, 25, 49), 1.5  # the amplitudes 1, 3, 5 and 7 of 8-ASK
 
 _FLOOR = 1e-6
-_SHAPING_BUDGET = 0.01
+_THEOREM_FLOOR = -12  # a power of ten
+_BUDGET, _SHAPING_BUDGET = 1e-6, 0.01
 
 
 def matcher_sizes() -> Any:
@@ -113,7 +115,7 @@ def theorem(rows: list[Row]) -> Any:
     """LLF's divergence against its random bits a letter, at one rate R and for growing n."""
     figure = new_figure(f"{caption(BINARY)}; LLF at the rate R = {float(THEOREM_RATE)}")
     [axes] = figure.axes
-    bottom = math.floor(min(log10(row["hi"]) for row in rows))
+    bottom = max(math.floor(min(log10(row["hi"]) for row in rows)), _THEOREM_FLOOR)
     for n, colour in colours(THEOREM_LENGTHS).items():
         values = {
             read_method(row["method"]).options.get("random_bits"): Interval(row["lo"], row["hi"])
@@ -139,13 +141,13 @@ def rate_loss() -> Any:
     budget, rate = _SHAPING_BUDGET, SHAPING_RATE
     # Each line has its style, the powers of two that are its lengths, and its code at a length.
     lines: dict[str, tuple[str, range, Callable[[int], Code]]] = {
-        f"classwise, D ≤ {budget}": (
-            "s-",
-            range(7, 15),
-            lambda n: design(target, n, budget, "classwise"),
-        ),
+        f"range, D ≤ {budget}": ("^-", range(4, 15), lambda n: design(target, n, budget, "range")),
         f"LLF, D ≤ {budget}": ("o-", range(4, 8), lambda n: design(target, n, budget, "llf")),
-        "CCDM": ("x-", range(4, 15), lambda n: CCDM(target, n)),
+        f"CCDM, rate {rate}": (
+            "x-",
+            range(4, 15),
+            lambda n: CCDM.least_energy(ENERGIES, n, rate=rate),
+        ),
         f"shell, rate {rate}": ("+-", range(4, 13), lambda n: ShellDM(ENERGIES, n, rate=rate)),
         f"optimal, rate {rate}": ("k*", range(4, 8), lambda n: OptimalDM(target, n, rate=rate)),
     }
@@ -162,6 +164,7 @@ def all_figures(rate_points: list[Row], theorem_points: list[Row]) -> Iterator[t
     yield "rates", rates(rate_points)
     yield "sizes", matcher_sizes()
     yield "theorem", theorem(theorem_points)
-    yield "bits", plot_bits(BINARY, [round(10 ** (i / 4)) for i in range(8, 21)], 1e-6, SEARCHES)
-    yield "bits-four", plot_bits(FOUR, FOUR_LENGTHS, 1e-6, SEARCHES)
+    every_code = cast(list[Method], list(SEARCHES))
+    yield "bits", plot_bits(BINARY, BINARY_LENGTHS, _BUDGET, every_code)
+    yield "bits-four", plot_bits(FOUR, FOUR_LENGTHS, _BUDGET, every_code)
     yield "rate-loss", rate_loss()

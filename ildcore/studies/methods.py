@@ -55,6 +55,8 @@ _READERS: dict[str, Callable[[str, str], Any]] = {
 
 def options_of(name: str) -> dict[str, str]:
     """The options that a method takes in a sweep, each with the sort of its value."""
+    if name == "upper":
+        return {"typical": "number"}
     options = KINDS[name].options if name in KINDS else ()
     return {option.name: option.value for option in options if option.value in _READERS}
 
@@ -70,7 +72,7 @@ def _messages(target: Target, n: int, bits: int) -> int:
 
 
 class Method(NamedTuple):
-    """A kind of code or a bound, with keywords for the code's constructor."""
+    """A kind of code or a bound, with its options as keywords."""
 
     name: str
     options: dict[str, Any]
@@ -83,13 +85,16 @@ class Method(NamedTuple):
     def reads_table(self, target: Target, n: int) -> bool:
         """Whether it reads a class table that may be large."""
         try:
-            wanted = self.name in BOUNDS or KINDS[self.name].needs_table(target, n)
+            kind = KINDS.get(self.name)
+            wanted = kind.needs_table(target, n) if kind else not self.options
             return wanted and Plan(target, n, self.typical).fits
         except LimitError:  # too large even to plan
             return False
 
     def divergence(self, target: Target, n: int, bits: int) -> Interval:
         """Of the code with so many bits a block, or the bound on it."""
+        if self.name == "upper" and self.typical is not None:
+            return bounds.typical(target, n, _messages(target, n, bits), self.typical)
         is_plain = self.name in WITHOUT_TABLE and not self.options
         if self.name in BOUNDS or (is_plain and not self.reads_table(target, n)):
             return WITHOUT_TABLE[self.name](target, n, _messages(target, n, bits))

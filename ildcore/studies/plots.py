@@ -10,7 +10,7 @@ import gmpy2
 from .. import bounds
 from .._decimals import format_number
 from .._values import block_length, rational
-from ..designs import check_method, design
+from ..designs import Method, check_method, design
 from ..errors import ILDError
 from ..measures.interval import Interval, Number
 from ..target import Pmf, Target, as_target
@@ -113,7 +113,7 @@ def plot_bits(
     pmf: Pmf,
     ns: Iterable[SupportsIndex],
     max_divergence: Number,
-    methods: Iterable[str] = ("llf", "classwise"),
+    methods: Method | Iterable[Method] = ("llf", "classwise"),
 ) -> Any:
     """Draw the bits that `design` reaches against n, and how far they are below the limit.
 
@@ -155,7 +155,10 @@ def plot_bits(
     target, lengths = as_target(pmf), sorted(set(map(block_length, ns)))
     budget = rational(max_divergence, "max_divergence")
     figure = new_figure(caption(target), 2, 1, size=(8, 6.4))
-    curves: dict[str, list[float]] = {check_method(method): [] for method in as_list(methods)}
+    curves: dict[Method, list[float]] = {}
+    for method in as_list(methods):
+        check_method(method)
+        curves[method] = []
     limits, errors = [math.nan] * len(lengths), []
     for i, n in enumerate(lengths):  # n by n, so that the methods can share its class table
         for method, bits in curves.items():

@@ -64,7 +64,7 @@ def sweep(
     methods : iterable of str
         Kinds of code, such as "llf", and the bounds "lower", "limit" and "upper". A code's options
         follow after spaces, as in "llf typical=0.2 random_bits=60". Where its class table does not
-        fit, a plain "llf" is `bounds.llf`.
+        fit, a plain "llf" is `bounds.llf`. "upper typical=0.2" is `bounds.typical`.
     executor : concurrent.futures.Executor or distributed.Client, optional
         Runs a task for each point. A task that fails is tried twice more.
     checkpoint : path, optional

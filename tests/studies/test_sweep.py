@@ -53,7 +53,7 @@ def test_rows(rows):
     for method, interval in expected.items():
         assert tuple(at[method, 200, 0.3].values())[3:] == (60, interval.lo, interval.hi, None)
     assert all(at[method, 200, 0.3]["error"] is None for method in METHODS)
-    assert all("K is" in at[method, 10, 1.5]["error"] for method in METHODS)
+    assert all("bits" in at[method, 10, 1.5]["error"] for method in METHODS)
 
 
 def test_a_target_that_is_a_product():
@@ -128,6 +128,11 @@ def test_points_share_their_table_whatever_the_order_of_the_methods(monkeypatch)
 def test_a_method_takes_its_options(method, code):
     [row], expected = sweep(BINARY, [40], [0.2], [method]), code().divergence()
     assert (row["method"], row["lo"], row["hi"]) == (method, expected.lo, expected.hi)
+
+
+def test_the_upper_bound_takes_the_typical_set():
+    code, bound = sweep(BINARY, [2000], [0.2], ["llf typical=0.4", "upper typical=0.4"])
+    assert code["hi"] < bound["hi"] == bounds.typical(BINARY, 2000, 2**400, 0.4).hi < 1
 
 
 def test_a_flag_is_an_option():
