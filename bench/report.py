@@ -44,3 +44,8 @@ def header(title, *columns):
 
 def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def both(pair, digits=1):
+    """A cell for a pair of figures: to encode, and to decode."""
+    return f"{pair[0]:.{digits}f} / {pair[1]:.{digits}f}"
