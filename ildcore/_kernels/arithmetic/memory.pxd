@@ -1,3 +1,5 @@
+# Objects that own native memory, and free it when they are collected.
+
 from .gmp cimport Int, limb, view
 
 
@@ -8,19 +10,20 @@ cdef extern from "arithmetic/scratch.h" nogil:
     void* overlay(size_t size, void* start)
 
 
-# `count` numbers of `stride` limbs each, side by side.
+# Numbers of one width, side by side. A shelf does not own them.
 cdef struct Shelf:
-    limb* data
-    size_t count, stride
+    limb* data     # number i starts at data + i * stride, and is padded with zero limbs
+    size_t count   # of numbers
+    size_t stride  # the limbs of each; at least 1
 
 
 cdef class Buffer:
-    cdef void* data
+    cdef void* data  # never NULL, and all zero at first
 
 
 cdef class Ints:
-    cdef Int* at
-    cdef size_t count
+    cdef Int* at       # at[0] .. at[count - 1] are initialised, and never move
+    cdef size_t count  # fixed at construction
 
 
 cdef class ScratchArea:
@@ -29,8 +32,8 @@ cdef class ScratchArea:
 
 
 cdef class Numbers:
-    cdef Buffer buffer
-    cdef Shelf shelf
+    cdef Buffer buffer  # owns the limbs
+    cdef Shelf shelf    # lies in `buffer`; a number is zero until it is stored
 
     cdef void store(self, size_t i, const Int* value) noexcept nogil
 
@@ -41,4 +44,5 @@ cdef size_t last_not_above(const Shelf* shelf, const Int* value) noexcept nogil
 
 
 cdef inline Int entry(const Shelf* shelf, size_t i) noexcept nogil:
+    """Number i of a shelf, as a read-only view."""
     return view(shelf.data + i * shelf.stride, shelf.stride)

@@ -1,4 +1,8 @@
-"""Owners of native memory. Nothing else in the kernels allocates or frees."""
+"""Owners of native memory. Nothing else in the kernels calls malloc or free.
+
+An owner that cannot get its memory raises `OutOfMemoryError`. GMP has no way to fail but to abort
+the process, so callers `require` what their integers may take before they start.
+"""
 
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy
@@ -73,10 +77,12 @@ cdef class Numbers:
         self.shelf.data = <limb*>self.buffer.data
 
     cdef void store(self, size_t i, const Int* value) noexcept nogil:
+        """Fill entry i, which must still be zero."""
         memcpy(self.shelf.data + i * self.shelf.stride, limbs(value), value.size * sizeof(limb))
 
 
 cdef Numbers shelve(list values):
+    """A table of these mpz values, which must not be negative."""
     cdef Numbers numbers = Numbers(len(values), max(values).bit_length())
     for i, value in enumerate(values):
         numbers.store(i, borrow(value))
@@ -90,7 +96,7 @@ cdef void release(Int* value) noexcept nogil:
 
 
 cdef size_t last_not_above(const Shelf* shelf, const Int* value) noexcept nogil:
-    """Search a shelf that rises from zero."""
+    """The index of the last entry that is at most `value`. The entries must rise from zero."""
     cdef size_t low = 0, count = shelf.count, half
     cdef Int middle
     while count > 1:

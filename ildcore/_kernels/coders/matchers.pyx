@@ -1,4 +1,7 @@
-"""The one-to-one coders that stand on classes."""
+"""The two distribution matchers that stand on classes. Each message has exactly one word.
+
+`CompositionCoder` is the paper's CCDM (section V-A), and `PositionCoder` its optimal matcher (V-C).
+"""
 
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcmp
@@ -22,10 +25,10 @@ cdef inline Scratch* scratch(Workspace work) noexcept nogil:
 
 
 cdef class CompositionCoder(Coder):
-    """The message is the rank inside one class."""
+    """The message is the rank inside one class, which must have at least K words."""
 
     cdef Layout layout
-    cdef const uint32_t[::1] counts
+    cdef const uint32_t[::1] counts  # of each group of the layout; they add up to n
 
     def __init__(self, Layout layout, K, counts):
         super().__init__(layout, K)
@@ -48,9 +51,9 @@ cdef class CompositionCoder(Coder):
 
 
 cdef class PositionCoder(Coder):
-    """The message is the position in a class table."""
+    """The message is the position in a class table, so the K likeliest words are in use."""
 
-    cdef Table table
+    cdef Table table  # has at least K positions
 
     def __init__(self, Table table, K):
         super().__init__(table.layout, K)
@@ -62,6 +65,7 @@ cdef class PositionCoder(Coder):
         cdef Int* size = &scratch(work).size
         cdef size_t c = self.table.class_at(work, message)
         self.table.span_of(work, c, rank, size)
+        # rank = start + size - 1 - position
         gmp.add(rank, rank, size)
         gmp.sub(rank, rank, message)
         gmp.sub_ui(rank, rank, 1)

@@ -1,31 +1,34 @@
 """Binomial coefficients, from a cache that belongs to one thread at a time.
 
-Long ones are kept only on a grid of (length, k), and reached from there by a short product.
+The short and the common ones are cached as they are. Of the others there are too many, so only
+those on a grid of (length, k) are kept. These are the anchors, and the rest follow from the nearest
+by a short product and an exact division:
+
+    C(length, k) = C(length0, k0) (length! / length0!) (k0! / k!) ((length0 - k0)! / (length - k)!).
+
+The longest anchors are costly to compute from nothing, and come from a coarser grid in that way.
 """
 
 from libc.math cimport M_PI, log
+from libc.stdint cimport uint64_t
 
-from ..arithmetic.gmp cimport gmp, limb, limbs, view
+from ..arithmetic.gmp cimport gmp, limbs, view
 from ..arithmetic.machine cimport word_bits
-from ..arithmetic.memory cimport overlay, release
+from ..arithmetic.memory cimport overlay
 from .short cimport is_short, short_count
 
-from ...limits import MAX_CACHE_BYTES
-
 cdef enum:
-    INDEX_BITS = 15
+    SET_BITS = 13
     FINE = 16      # the stride of the grid
-    COARSE = 256   # and of the one from which very long anchors are filled
-    TABLED_LOGS = 2048
+    COARSE = 256   # and of the one from which the longest anchors are filled
+    TABLED_LOGS = 4097
 
-cdef size_t cache_limit = MAX_CACHE_BYTES
 cdef double log_factorials[TABLED_LOGS]
 
 
 cdef struct Scratch:
-    Int over   # over / under leads from an anchor to a neighbour
-    Int under  # see `over`
-    Int fresh  # an anchor on its way into the cache
+    Int over, under  # over / under leads from an anchor to its neighbour
+    Int fresh        # an anchor on its way into the cache
 
 
 cdef inline Scratch* scratch(Binomials cache) noexcept nogil:
@@ -33,13 +36,14 @@ cdef inline Scratch* scratch(Binomials cache) noexcept nogil:
 
 
 cdef inline double log_factorial(size_t x) noexcept nogil:
+    """ln x!, from a table or by Stirling's series."""
     if x < TABLED_LOGS:
         return log_factorials[x]
     return (x + 0.5) * log(x) - x + 0.5 * log(2 * M_PI) + 1 / (12.0 * x)
 
 
 cdef double log_choose(size_t length, size_t k) noexcept nogil:
-    """ln C(length, k), good for a guess."""
+    """ln C(length, k), good for a guess but never for a decision."""
     return log_factorial(length) - log_factorial(k) - log_factorial(length - k)
 
 
@@ -57,22 +61,21 @@ cdef void factorial_ratio(size_t a, size_t b, Int* over, Int* under) noexcept no
 
 
 cdef inline size_t nearest(size_t x, size_t stride) noexcept nogil:
+    """The nearest multiple of `stride`, which is a power of two."""
     return (x + stride // 2) & ~(stride - 1)
 
 
 cdef class Binomials:
     def __cinit__(self):
-        self.keys = Buffer(sizeof(uint64_t) << INDEX_BITS)
-        self.values = Ints(1 << INDEX_BITS)
-        self.area = ScratchArea()
+        self.cache, self.area = Cache(SET_BITS), ScratchArea()
 
     cdef Int get(self, size_t length, size_t k, Int* room) noexcept nogil:
         """C(length, k), read-only, and valid until `room` is written."""
         if is_short(length):
             return short_count(length, k)
         k = min(k, length - k)
-        if length <= 2048 or (length <= 16384 and length & (length - 1) == 0):
-            gmp.set(room, self.anchor(length, k))
+        if is_anchor_length(length):
+            gmp.set(room, &self.anchor(length, k).value)
         elif k < FINE:
             gmp.bin_uiui(room, length, k)
         else:
@@ -80,8 +83,9 @@ cdef class Binomials:
         return view(limbs(room), room.size)
 
     cdef void near(self, size_t length, size_t k, size_t stride, Int* out) noexcept nogil:
+        """Set C(length, k) from the nearest anchor on the grid with this stride."""
         cdef size_t length0 = nearest(length, stride), k0 = nearest(k, stride)
-        cdef const Int* anchor = self.anchor(length0, k0)
+        cdef const Int* anchor = &self.anchor(length0, k0).value
         cdef Int* over = &scratch(self).over
         cdef Int* under = &scratch(self).under
         gmp.set_ui(over, 1)
@@ -92,33 +96,22 @@ cdef class Binomials:
         gmp.mul(out, anchor, over)
         gmp.divexact(out, out, under)
 
-    cdef const Int* anchor(self, uint64_t length, uint64_t k) noexcept nogil:
-        """The cached C(length, k), valid until the next call."""
+    cdef Entry* anchor(self, size_t length, size_t k) noexcept nogil:
+        """The entry of C(length, k), valid until the next call of any method."""
         cdef uint64_t key = length << 32 | k
-        cdef size_t index = (key * 0x9E3779B97F4A7C15ULL) >> (64 - INDEX_BITS)
-        cdef uint64_t* keys = <uint64_t*>self.keys.data
-        cdef Int* value = &self.values.at[index]
+        cdef Entry* entry = self.cache.find(key)
         cdef Int* fresh = &scratch(self).fresh
-        if keys[index] == key:
-            return value
+        if entry:
+            return entry
         if length > 16384 and k > COARSE and (length | k) % COARSE:
             self.near(length, k, COARSE, fresh)
         else:
             gmp.bin_uiui(fresh, length, k)
-        if self.held > cache_limit:
-            self.forget()
-        self.held -= value.capacity * sizeof(limb)
-        gmp.set(value, fresh)
-        self.held += value.capacity * sizeof(limb)
-        keys[index] = key
-        return value
-
-    cdef void forget(self) noexcept nogil:
-        cdef size_t index
-        for index in range(self.values.count):
-            (<uint64_t*>self.keys.data)[index] = 0
-            release(&self.values.at[index])
-        self.held = 0
+        self.cache.empty_if_full()
+        entry = self.cache.claim(key)
+        gmp.set(&entry.value, fresh)
+        self.cache.charge(entry)
+        return entry
 
 
 cdef size_t x

@@ -1,4 +1,12 @@
-"""Conversion between numbers and digits, the least significant first, by halving."""
+"""Conversion between a number and its digits, the least significant first.
+
+The letters of one group are equally likely, so a leaf of the tree ranks them as the digits of a
+number. A long string of digits is halved, by
+
+    number = number(first `low` digits) + base^low number(the other digits),
+
+so that GMP's fast products and divisions do the work. A short one is taken a limb at a time.
+"""
 
 from libc.stdint cimport UINT32_MAX, UINT64_MAX
 
@@ -7,7 +15,7 @@ from ..arithmetic.machine cimport uint128
 from .letter_loops cimport get_letter, put_letter
 
 cdef enum:
-    DIRECT_LIMBS = 24
+    DIRECT_LIMBS = 24  # a number this short is not halved
 
 
 cdef Radix radix_of(uint32_t base, uint32_t first, const uint16_t* letters, bint wide) noexcept:
@@ -20,6 +28,7 @@ cdef Radix radix_of(uint32_t base, uint32_t first, const uint16_t* letters, bint
 
 cdef void read_digits(const Radix* r, const uint8_t* labels, size_t count, Int* out,
                       Int* work) noexcept nogil:
+    """Set `out` to the number that `count` labels stand for."""
     cdef size_t low = count // 2, stop
     cdef uint64_t chunk, scale
     if count > 2 * DIRECT_LIMBS * r.per_half:
@@ -28,6 +37,7 @@ cdef void read_digits(const Radix* r, const uint8_t* labels, size_t count, Int* 
         gmp.ui_pow_ui(&work[1], r.base, low)
         gmp.addmul(out, &work[0], &work[1])
         return
+    # Horner's rule, from the last digit down: out = out base^m + (the next m digits).
     gmp.set_ui(out, 0)
     while count:
         chunk, scale, stop = 0, 1, count - min(count, <size_t>2 * r.per_half)
@@ -41,6 +51,7 @@ cdef void read_digits(const Radix* r, const uint8_t* labels, size_t count, Int* 
 
 cdef inline size_t write_half(const Radix* r, uint64_t value, size_t i, size_t count,
                               uint8_t* word) noexcept nogil:
+    """Write the digits of 32 bits from position i on, and return the position after them."""
     cdef uint64_t rest
     cdef size_t stop = min(count, i + r.per_half)
     while i < stop:

@@ -6,29 +6,39 @@ from .digits cimport Radix
 from .workspace cimport Pool, Workspace
 
 
-# Nodes 0 .. groups - 1 are the leaves. Children come before their parent, and the root is last.
-# Labels number the letters from the left of the tree, so each node has a range of them.
+# A node of the tree. Nodes 0 .. groups - 1 are the leaves, one for each group of letters. Children
+# have lower numbers than their parent, so the root is last.
+#
+# The kernels replace each letter by a label, which numbers the letters from the left of the tree.
+# The letters under a node so have consecutive labels, and one comparison tells its children apart.
 cdef struct Node:
-    int32_t zero, one  # the children
-    uint32_t leaves
-    bint side          # which of the two letter buffers holds this node's part
-    Radix radix        # .base labels from .first on
+    int32_t zero, one  # the children, whose letters are the bits 0 and 1; unused in a leaf
+    uint32_t leaves    # under this node; 1 exactly if it is a leaf itself
+    bint side          # which of the two label buffers holds its letters; never its parent's
+    Radix radix        # it has radix.base labels from radix.first on; only leaves set the rest
 
 
-# The letters of one word that lie under a node. Valid for active nodes and their children.
+# The letters of the word in hand that lie under one node, in their order in the word. A node is
+# active if it has any. `length` and `offset` are valid for the active nodes and their children.
 cdef struct Part:
-    size_t length
-    size_t offset  # in the letter buffer, with VECTOR_SLACK to spare after each leaf
+    size_t length    # how many there are; for an inner node, the sum over its children
+    size_t offset    # where they begin in the node's buffer, with VECTOR_SLACK spare for each leaf
+    size_t measured  # the length for which the node's size was computed; 0 if it has none
 
 
 cdef class Layout(Pool):
-    cdef readonly size_t n, alphabet, groups
-    cdef bint wide
-    cdef int32_t root
-    cdef Node* nodes
-    cdef Buffer node_buffer, label_of, letter_of
+    cdef readonly size_t n         # the letters in a word; at least 1
+    cdef readonly size_t alphabet  # every letter is below this
+    cdef readonly size_t groups    # the leaves; at least 1
+    cdef bint wide                 # whether a letter takes two bytes, as it does if alphabet > 256
+    cdef int32_t root              # 2 groups - 2
+    cdef Node* nodes               # nodes[0] .. nodes[root], which never change
+    cdef Buffer node_buffer        # owns them
+    cdef Buffer label_of           # an int32 for every value of a letter's type; -1 if in no group
+    cdef Buffer letter_of          # a uint16 for each label
 
-    # `begin`, then `divide` for each active node in turn, picks a class; `choose` does both.
+    # To write a word: pick a class, `measure` it, and `unrank`. A class is picked by `choose`, or
+    # by `begin` and then `divide` for each active inner node in turn.
     cdef void begin(self, Workspace work) noexcept nogil
     cdef void divide(self, Workspace work, int32_t node, size_t ones) noexcept nogil
     cdef void choose(self, Workspace work, const uint32_t* counts) noexcept nogil
@@ -36,6 +46,7 @@ cdef class Layout(Pool):
     cdef bint surely_reaches(self, Workspace work, const Int* count) noexcept nogil
     cdef void unrank(self, Workspace work, const Int* rank, uint8_t* word) noexcept nogil
 
+    # To read a word: `scan` it, which picks its class, then `measure` that, and take the `rank`.
     cdef bint scan(self, Workspace work, const uint8_t* word) noexcept nogil
     cdef const uint32_t* counts(self, Workspace work) noexcept nogil
     cdef const Int* rank(self, Workspace work) noexcept nogil
@@ -48,5 +59,5 @@ cdef inline Part* part(Workspace work, int32_t node) noexcept nogil:
 
 
 cdef inline int32_t active(Workspace work, size_t i) noexcept nogil:
-    """The i-th node that has letters, parents first."""
+    """The i-th active node, for i below work.active_count. Parents come before their children."""
     return (<int32_t*>work.active.data)[i]

@@ -1,14 +1,23 @@
 """Ranking inside a class over any alphabet, by a binary tree whose leaves are groups of letters.
 
-A node tells its letters apart by one bit each, and
-    rank(node) = (rank(zero) size(one) + rank(one)) C(length, ones) + rank(bits).
-A leaf reads its letters as digits. Only nodes that have letters are visited.
+A class is the set of words with the same count of each group. Every node of the tree sees the
+letters of the word that belong to its groups, in their order. An inner node notes for each of them
+whether it goes to the child `zero` or `one`. That gives a bit string, which subsets.pyx ranks, and
+
+    rank(node) = (rank(zero) size(one) + rank(one)) C(length, ones) + rank(bits),
+    size(node) = size(zero) size(one) C(length, ones).
+
+A leaf reads its letters as the digits of its rank. The rank and size of the root are those of the
+word and its class. Only the nodes that have letters are visited, which matters for large alphabets.
 """
 
 from libc.stdint cimport uint16_t
 from libc.string cimport memset
 
+from ..arithmetic.division cimport Reciprocal, Reciprocals, forget
 from ..arithmetic.gmp cimport bit_length, borrow, export, gmp, is_one, limb
+from ..arithmetic.memory cimport Ints
+from ..arithmetic.products cimport multiply
 from .digits cimport DIGIT_WORK, radix_of, read_digits, write_digits
 from .letter_loops cimport (
     VECTOR_SLACK,
@@ -17,9 +26,13 @@ from .letter_loops cimport (
     mark_letters,
     merge_letters,
     relabel_letters,
+    spell_letters,
     split_letters,
 )
-from ..arithmetic.memory cimport Ints
+
+cdef enum:  # the values of Workspace.measured, which is 0 at first
+    FOR_RANKS = 1  # all that `rank` and `unrank` need, which leaves out the size of the root
+    WHOLE = 2
 
 choose_loops(True)
 
@@ -38,31 +51,117 @@ cdef inline Int* size_at(Workspace work, int32_t node) noexcept nogil:
 
 
 cdef inline Int* ways_at(Workspace work, int32_t node) noexcept nogil:
+    """C(length, ones) of an inner node."""
     return &work.parts.at[3 * node + 2]
+
+
+cdef inline Reciprocal* reciprocals_at(Layout layout, Workspace work, int32_t node) noexcept nogil:
+    """For an inner node, the reciprocal of C(length, ones), followed by that of size(one)."""
+    return &work.reciprocals.at[2 * (node - layout.groups)]
+
+
+cdef inline bint is_pair(const Node* node) noexcept nogil:
+    """Whether a node's children are two single letters, so that its bit string says everything."""
+    return node.leaves == 2 and node.radix.base == 2
 
 
 cdef inline void activate(Workspace work, int32_t node, size_t length,
                           size_t offset) noexcept nogil:
-    part(work, node)[0] = Part(length, offset)
+    """Give a node its letters. With none it has one empty word, and is never visited."""
+    part(work, node).length, part(work, node).offset = length, offset
     if length:
         (<int32_t*>work.active.data)[work.active_count] = node
         work.active_count += 1
     else:
         gmp.set_ui(rank_at(work, node), 0)
         gmp.set_ui(size_at(work, node), 1)
+        part(work, node).measured = 0
 
 
-cdef inline void peel(Int* value, const Int* radix, Int* rest, Int* digit) noexcept nogil:
-    """rest, digit = divmod(value, radix), using up `value`."""
-    if is_one(radix):
-        gmp.swap(rest, value)
-        gmp.set_ui(digit, 0)
+cdef bint is_measured(Workspace work) noexcept nogil:
+    """Whether the class in hand is the one that was measured last, as it always is for CCDM."""
+    cdef size_t i
+    for i in range(work.active_count):
+        if part(work, active(work, i)).measured != part(work, active(work, i)).length:
+            return False
+    return True
+
+
+cdef void measure_node(Layout layout, Workspace work, int32_t at) noexcept nogil:
+    """Set the binomial of an inner node, or the size of a leaf."""
+    cdef const Node* node = &layout.nodes[at]
+    cdef size_t length = part(work, at).length
+    cdef Int ways
+    if node.leaves > 1:
+        ways = work.ranker.binomials.get(length, part(work, node.one).length, size_at(work, at))
+        gmp.set(ways_at(work, at), &ways)
+        forget(reciprocals_at(layout, work, at))
+        forget(reciprocals_at(layout, work, at) + 1)
+    elif node.radix.base > 1:
+        gmp.ui_pow_ui(size_at(work, at), node.radix.base, length)
     else:
-        gmp.fdiv_qr(rest, digit, value, radix)
+        gmp.set_ui(size_at(work, at), 1)
+
+
+cdef void multiply_sizes(Layout layout, Workspace work, int32_t at) noexcept nogil:
+    """size(node) = size(zero) size(one) C(length, ones), for an inner node."""
+    cdef const Node* node = &layout.nodes[at]
+    cdef Int* room = work.digits.at
+    cdef int threads = work.threads_for(part(work, at).length)
+    multiply(&room[0], size_at(work, node.zero), size_at(work, node.one), &room[1], threads)
+    multiply(size_at(work, at), &room[0], ways_at(work, at), &room[1], threads)
+
+
+cdef void separate_rank(Layout layout, Workspace work, int32_t at) noexcept nogil:
+    """Set the ranks of a node's children from its own, and leave it the rank of its bits."""
+    cdef const Node* node = &layout.nodes[at]
+    cdef Reciprocal* known = reciprocals_at(layout, work, at)
+    cdef Int* both = work.digits.at  # rank(zero) size(one) + rank(one)
+    cdef int threads = work.threads_for(part(work, at).length)
+    work.ranker.divider.divide(both, rank_at(work, at), rank_at(work, at), ways_at(work, at),
+                               known, threads)
+    if is_one(size_at(work, node.one)):
+        gmp.swap(rank_at(work, node.zero), both)
+        gmp.set_ui(rank_at(work, node.one), 0)
+    else:
+        work.ranker.divider.divide(rank_at(work, node.zero), rank_at(work, node.one), both,
+                                   size_at(work, node.one), known + 1, threads)
+
+
+cdef inline void add_product(Workspace work, Int* sum, const Int* a, const Int* b,
+                             int threads) noexcept nogil:
+    if a.size:
+        multiply(&work.digits.at[0], a, b, &work.digits.at[1], threads)
+        gmp.add(sum, sum, &work.digits.at[0])
+
+
+cdef void write_node(Layout layout, Workspace work, int32_t at, uint8_t* out) noexcept nogil:
+    """Write the letters under a node, from its own rank and the letters of its children."""
+    cdef const Node* node = &layout.nodes[at]
+    cdef size_t length = part(work, at).length
+    cdef limb* mask = <limb*>work.mask.data
+    if node.leaves == 1:
+        if node.radix.base > 1:
+            write_digits(&node.radix, rank_at(work, at), length, out, work.digits.at)
+        else:
+            fill_letters(out, length, layout.wide, node.radix.letters[0])
+        return
+    work.ranker.unrank(rank_at(work, at), length, part(work, node.one).length, mask,
+                       work.threads_for(length))
+    if is_pair(node):
+        spell_letters(out, length, layout.wide, mask, layout.nodes[node.zero].radix.letters[0],
+                      layout.nodes[node.one].radix.letters[0])
+    else:
+        merge_letters(out, length, layout.wide, mask, layout.letters(work, node.zero),
+                      layout.letters(work, node.one))
 
 
 cdef class Layout(Pool):
-    """Words of n letters on a tree: `groups` lists its leaves' letters, `joins` its other nodes."""
+    """Words of n letters on a tree, and the pool of the workspaces that rank them.
+
+    `groups` lists the letters of each leaf, and `joins` the children (zero, one) of each further
+    node, with the root last.
+    """
 
     def __cinit__(self, size_t n, size_t alphabet, groups, joins):
         cdef int32_t i
@@ -75,6 +174,8 @@ cdef class Layout(Pool):
         self.letter_of = Buffer(alphabet * sizeof(uint16_t))
         self.label_of = Buffer(sizeof(int32_t) << (16 if self.wide else 8))
         memset(self.label_of.data, 255, sizeof(int32_t) << (16 if self.wide else 8))
+        # Count the leaves and the letters under each node from the leaves up. Then hand out the
+        # ranges of labels from the root down.
         for i, group in enumerate(groups):
             self.nodes[i].leaves, self.nodes[i].radix.base = 1, len(group)
         for i, join in enumerate(joins, self.groups):
@@ -92,6 +193,7 @@ cdef class Layout(Pool):
 
     cdef int equip(self, Workspace work) except -1:
         work.parts = Ints(3 * (self.root + 1))
+        work.reciprocals = Reciprocals(2 * (self.groups - 1))
         work.digits = Ints(DIGIT_WORK)
         work.nodes = Buffer((self.root + 1) * sizeof(Part))
         work.active = Buffer((self.root + 1) * sizeof(int32_t))
@@ -101,14 +203,17 @@ cdef class Layout(Pool):
         return 0
 
     cdef uint8_t* letters(self, Workspace work, int32_t node) noexcept nogil:
+        """Where the letters under an active node are kept."""
         cdef size_t buffer = self.nodes[node].side * (self.n + VECTOR_SLACK * self.groups)
         return <uint8_t*>work.letters.data + ((buffer + part(work, node).offset) << self.wide)
 
     cdef void begin(self, Workspace work) noexcept nogil:
+        """Start to pick a class: the root has all n letters, and is the only active node."""
         work.active_count = 0
         activate(work, self.root, self.n, 0)
 
     cdef void divide(self, Workspace work, int32_t node, size_t ones) noexcept nogil:
+        """Give `ones` of an inner node's letters to its child `one`, and the rest to `zero`."""
         cdef Part whole = part(work, node)[0]
         cdef int32_t zero = self.nodes[node].zero
         activate(work, zero, whole.length - ones, whole.offset)
@@ -116,6 +221,7 @@ cdef class Layout(Pool):
                  whole.offset + whole.length - ones + VECTOR_SLACK * self.nodes[zero].leaves)
 
     cdef void choose(self, Workspace work, const uint32_t* counts) noexcept nogil:
+        """Pick the class with so many letters of each group."""
         cdef int32_t node
         cdef size_t i = 0
         for node in range(self.root + 1):
@@ -133,65 +239,52 @@ cdef class Layout(Pool):
 
     cdef const Int* measure(self, Workspace work, bint whole) noexcept nogil:
         """Prepare `rank` or `unrank` for the class. If `whole` is set, return its size."""
-        cdef size_t i, length
+        cdef size_t i
         cdef int32_t at
-        cdef const Node* node
-        cdef Int ways
-        for i in reversed(range(work.active_count)):
-            at = active(work, i)
-            node, length = &self.nodes[at], part(work, at).length
-            if node.leaves > 1:
-                if i == 0 and not whole and node.radix.base == 2:
-                    gmp.set_ui(ways_at(work, at), 0)  # never used, as the children have rank 0
-                    break
-                ways = work.ranker.binomials.get(length, part(work, node.one).length,
-                                                 size_at(work, at))
-                gmp.set(ways_at(work, at), &ways)
-                if i or whole:
-                    gmp.mul(size_at(work, at), size_at(work, node.zero), size_at(work, node.one))
-                    gmp.mul(size_at(work, at), size_at(work, at), ways_at(work, at))
-            elif node.radix.base > 1:
-                gmp.ui_pow_ui(size_at(work, at), node.radix.base, length)
-            else:
-                gmp.set_ui(size_at(work, at), 1)
+        cdef const Node* root = &self.nodes[self.root]
+        if not is_measured(work):
+            for i in reversed(range(work.active_count)):
+                at = active(work, i)
+                part(work, at).measured = part(work, at).length
+                if i or not is_pair(root):  # ranks need nothing of a root that is a pair
+                    measure_node(self, work, at)
+                if i and self.nodes[at].leaves > 1:
+                    multiply_sizes(self, work, at)
+            work.measured = FOR_RANKS if root.leaves > 1 else WHOLE
+        if whole and work.measured != WHOLE:
+            if is_pair(root):
+                measure_node(self, work, self.root)
+            multiply_sizes(self, work, self.root)
+            work.measured = WHOLE
         return size_at(work, self.root)
 
     cdef bint surely_reaches(self, Workspace work, const Int* count) noexcept nogil:
-        """Whether the lengths of its factors show the measured class to have so many words."""
+        """Whether the bit lengths of its factors prove that the measured class has `count` words.
+
+        A product of three numbers has at most two bits fewer than they have together. False only
+        means that the size itself has to be compared.
+        """
         cdef const Node* root = &self.nodes[self.root]
-        if root.leaves == 1 or root.radix.base == 2:
+        if root.leaves == 1 or is_pair(root):
             return False
         return (bit_length(ways_at(work, self.root)) + bit_length(size_at(work, root.zero))
                 + bit_length(size_at(work, root.one))) >= bit_length(count) + 3
 
     cdef void unrank(self, Workspace work, const Int* rank, uint8_t* word) noexcept nogil:
         """Write the word of this rank in the class that has been measured."""
-        cdef size_t i, length
+        cdef size_t i
         cdef int32_t at
-        cdef const Node* node
-        cdef uint8_t* out
-        cdef Int* rest = &work.digits.at[0]
         gmp.set(rank_at(work, self.root), rank)
-        for i in range(work.active_count):
+        for i in range(work.active_count):  # the ranks go down the tree
             at = active(work, i)
-            node = &self.nodes[at]
-            if node.leaves > 1 and node.radix.base > 2:
-                gmp.fdiv_qr(rest, rank_at(work, at), rank_at(work, at), ways_at(work, at))
-                peel(rest, size_at(work, node.one), rank_at(work, node.zero),
-                     rank_at(work, node.one))
-        for i in reversed(range(work.active_count)):
+            if self.nodes[at].leaves > 1 and not is_pair(&self.nodes[at]):
+                separate_rank(self, work, at)
+        if is_pair(&self.nodes[self.root]):  # its leaves have nothing to write
+            write_node(self, work, self.root, word)
+            return
+        for i in reversed(range(work.active_count)):  # and the letters come up
             at = active(work, i)
-            node, length = &self.nodes[at], part(work, at).length
-            out = self.letters(work, at) if i else word
-            if node.leaves > 1:
-                work.ranker.unrank(rank_at(work, at), length, part(work, node.one).length,
-                                   <limb*>work.mask.data, 0)
-                merge_letters(out, length, self.wide, <limb*>work.mask.data,
-                              self.letters(work, node.zero), self.letters(work, node.one))
-            elif node.radix.base > 1:
-                write_digits(&node.radix, rank_at(work, at), length, out, work.digits.at)
-            else:
-                fill_letters(out, length, self.wide, node.radix.letters[0])
+            write_node(self, work, at, self.letters(work, at) if i else word)
 
     cdef bint scan(self, Workspace work, const uint8_t* word) noexcept nogil:
         """Pick the class of a word and rank its parts, unless it has a letter of no group.
@@ -212,8 +305,9 @@ cdef class Layout(Pool):
             if node.leaves > 1:
                 mark_letters(self.letters(work, at), length, self.wide,
                              self.nodes[node.one].radix.first, mask)
-                self.divide(work, at, work.ranker.rank(mask, length, rank_at(work, at), 0))
-                if node.radix.base > 2:
+                self.divide(work, at, work.ranker.rank(mask, length, rank_at(work, at),
+                                                       work.threads_for(length)))
+                if not is_pair(node):
                     split_letters(self.letters(work, at), length, self.wide, mask,
                                   self.letters(work, node.zero), self.letters(work, node.one))
             elif node.radix.base > 1:
@@ -235,17 +329,20 @@ cdef class Layout(Pool):
         return counts
 
     cdef const Int* rank(self, Workspace work) noexcept nogil:
-        """The rank of the word that has been scanned and measured."""
+        """The rank of the word that has been scanned and measured. It can be taken only once."""
+        cdef int threads
         cdef size_t i
         cdef int32_t at
         cdef const Node* node
         for i in reversed(range(work.active_count)):
             at = active(work, i)
             node = &self.nodes[at]
-            if node.leaves > 1 and node.radix.base > 2:
-                gmp.addmul(rank_at(work, node.one), rank_at(work, node.zero),
-                           size_at(work, node.one))
-                gmp.addmul(rank_at(work, at), rank_at(work, node.one), ways_at(work, at))
+            if node.leaves > 1 and not is_pair(node):
+                threads = work.threads_for(part(work, at).length)
+                add_product(work, rank_at(work, node.one), rank_at(work, node.zero),
+                            size_at(work, node.one), threads)
+                add_product(work, rank_at(work, at), rank_at(work, node.one), ways_at(work, at),
+                            threads)
         return rank_at(work, self.root)
 
     def class_size(self, const uint32_t[::1] counts):
@@ -287,6 +384,7 @@ cdef class Layout(Pool):
 
 
 cdef int label_leaf(Layout layout, Node* leaf, group) except -1:
+    """Give the letters of a leaf their labels."""
     cdef uint32_t first = leaf.radix.first, label
     cdef uint16_t* letter_of = <uint16_t*>layout.letter_of.data
     for label, letter in enumerate(group, first):

@@ -32,6 +32,7 @@ static inline int mask_bit(const uint64_t *mask, size_t i) { return mask[i >> 6]
 /* Byte shuffles for each 8-bit mask: take out the ones, or deal zeros and ones back. */
 static uint8_t gather_shuffles[256][8], merge_shuffles[256][8];
 
+/* Fills the shuffles, and turns the vector loops on if allowed and possible. Returns whether so. */
 static inline int choose_loops(int allow_vector) {
     for (int mask = 0; mask < 256; mask++)
         for (int i = 0, ones = 0; i < 8; i++) {
@@ -48,6 +49,7 @@ VECTOR static inline size_t relabel_vector(const uint8_t *word, size_t n, const 
                                            uint8_t *labels, int32_t *seen) {
     uint8_t first[16];
     for (int a = 0; a < 16; a++) first[a] = (uint8_t)label_of[a];
+    /* A high bit in `bad` comes from a label of -1, or from a letter above 15, plus 0x70. */
     __m128i table = LOAD16(first), bad = _mm_setzero_si128();
     size_t i = 0;
     for (; i + 16 <= n; i += 16) {
@@ -94,6 +96,23 @@ VECTOR static inline size_t merge_vector(uint8_t *word, size_t n, const uint8_t 
         k += __builtin_popcount(bits);
     }
     *count = k;
+    return i;
+}
+
+VECTOR static inline size_t spell_vector(uint8_t *word, size_t n, const uint8_t *mask, uint8_t zero,
+                                         uint8_t one) {
+    /* Byte i of 16 gets the mask byte that has bit i, and then keeps that bit alone. */
+    __m128i which_byte = _mm_set_epi64x(0x0101010101010101, 0);
+    __m128i which_bit = _mm_set1_epi64x((long long)0x8040201008040201);
+    __m128i zeros = _mm_set1_epi8((char)zero), change = _mm_set1_epi8((char)(zero ^ one));
+    size_t i = 0;
+    for (; i + 16 <= n; i += 16) {
+        uint16_t bits;
+        memcpy(&bits, mask + i / 8, 2);
+        __m128i x = _mm_and_si128(_mm_shuffle_epi8(_mm_cvtsi32_si128(bits), which_byte), which_bit);
+        x = _mm_and_si128(_mm_cmpeq_epi8(x, which_bit), change);
+        _mm_storeu_si128((__m128i *)(word + i), _mm_xor_si128(x, zeros));
+    }
     return i;
 }
 #define IF_VECTOR(condition, call) (use_vectors && (condition) ? (call) : 0)
@@ -145,6 +164,14 @@ static inline void merge_letters(uint8_t *word, size_t n, int wide, const uint64
     }
 }
 
+/* Write the letter `zero` or `one` for each of the first n bits of the mask. */
+static inline void spell_letters(uint8_t *word, size_t n, int wide, const uint64_t *mask, uint32_t zero,
+                                 uint32_t one) {
+    size_t i = IF_VECTOR(!wide, spell_vector(word, n, (const uint8_t *)mask, (uint8_t)zero, (uint8_t)one));
+    for (; i < n; i++) put_letter(word, i, wide, mask_bit(mask, i) ? one : zero);
+}
+
+/* Write one letter n times. */
 static inline void fill_letters(uint8_t *word, size_t n, int wide, uint32_t letter) {
     if (!wide) memset(word, (int)letter, n);
     else for (size_t i = 0; i < n; i++) put_letter(word, i, 1, letter);

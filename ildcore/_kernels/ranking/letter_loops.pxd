@@ -1,3 +1,5 @@
+# letter_loops.h describes each of these.
+
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
 
@@ -15,4 +17,6 @@ cdef extern from "ranking/letter_loops.h" nogil:
                        uint8_t* zeros, uint8_t* ones)
     void merge_letters(uint8_t* word, size_t n, bint wide, const uint64_t* mask,
                        const uint8_t* zeros, const uint8_t* ones)
+    void spell_letters(uint8_t* word, size_t n, bint wide, const uint64_t* mask, uint32_t zero,
+                       uint32_t one)
     void fill_letters(uint8_t* word, size_t n, bint wide, uint32_t letter)

@@ -1,22 +1,25 @@
+from ..arithmetic.division cimport Divider
 from ..arithmetic.gmp cimport Int, limb
 from ..arithmetic.memory cimport Ints, ScratchArea
 from ..arithmetic.series cimport Series
 from .binomials cimport Binomials
-from .halving cimport Split
+
+cdef enum:
+    SHARED_BITS = 32768  # a part of a string must be this long to be worth a thread of its own
 
 
 cdef class Ranker:
+    # Other kernels may use these three between calls of `rank` and `unrank`.
     cdef Binomials binomials
     cdef Series series
-    cdef Ints halves  # the ranks of the left and the right part, for each depth
-    cdef ScratchArea area
+    cdef Divider divider
 
-    cdef size_t rank(self, const limb* mask, size_t length, Int* out, int depth) noexcept nogil
+    cdef object terms    # its `Terms`, untyped so that the kernels above need not know of them
+    cdef Ints halves     # the ranks of the left and the right part, for each depth of halving
+    cdef ScratchArea area
+    cdef Ranker helper   # None, or the next in a chain with one ranker for each thread of a block
+
+    # `threads` is at least 1, and at most the length of the chain that begins with this ranker.
+    cdef size_t rank(self, const limb* mask, size_t length, Int* out, int threads) noexcept nogil
     cdef void unrank(self, const Int* rank, size_t length, size_t k, limb* mask,
-                     int depth) noexcept nogil
-    cdef void distance(self, const Split* s, size_t j, const Int* ways,
-                       const Int* radix) noexcept nogil
-    cdef bint divide(self, const Split* s, size_t j, const Int* rank, const Int* total,
-                     Int* halves) noexcept nogil
-    cdef Py_ssize_t search(self, const Split* s, bint up, const Int* rank,
-                           const Int* total) noexcept nogil
+                     int threads) noexcept nogil

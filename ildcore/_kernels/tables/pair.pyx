@@ -1,8 +1,14 @@
 """The class table for two groups, which stores no list of long numbers.
 
-Class c has `first + c` letters of the less likely group. Its start and size are reached from the
-nearest checkpoint by a sum of ratios. Checkpoints are made where they are needed, so they gather
-around the typical classes, and each workspace has its own.
+Class c has k = first + c letters of the less likely group, which has v letters to the other's u.
+Its size is C(n, k) u^(n - k) v^k, so
+
+    size(c + 1) = size(c) (n - k) v / ((k + 1) u),    start(c + 1) = start(c) + size(c).
+
+At n = 10^6 a list of these would take a hundred gigabytes. Instead, the start and size of a class
+are reached from the nearest checkpoint by a sum of such ratios (series.pyx). Every `stride`-th
+class can be a checkpoint. They are made where they are needed, so they gather around the typical
+classes, and each workspace has its own.
 """
 
 from libc.stdint cimport uint32_t, uint64_t
@@ -21,8 +27,8 @@ from .table cimport Table
 from ...limits import MAX_CACHE_BYTES
 
 cdef enum:
-    MAX_CHECKPOINTS = 16384
-    HOP = 32768     # the most classes in one sum
+    MAX_CHECKPOINTS = 16384  # in a table, which sets the stride
+    HOP = 32768              # the most classes in one sum, so that Ctrl-C is seen in time
 
 
 cdef struct Scratch:
@@ -40,15 +46,18 @@ cdef size_t cache_limit = MAX_CACHE_BYTES
 
 
 cdef class Checkpoints:
-    cdef Ints spans   # start and size of class `index * stride`; the size is zero until known
-    cdef size_t held  # bytes
-    cdef Ints latest  # the same of class `at`, for callers that go from one class to the next
-    cdef size_t at
+    """What one workspace remembers of one table."""
+
+    cdef Ints spans   # at 2 i and 2 i + 1: start and size of class i * stride; size 0 if unknown
+    cdef size_t held  # the bytes in `spans`
+    cdef Ints latest  # start and size of class `at`, for callers that go from one class to the next
+    cdef size_t at    # meaningless while the size in `latest` is 0
 
     def __cinit__(self, size_t count):
         self.spans, self.latest = Ints(2 * count), Ints(2)
 
     cdef void keep(self, size_t index, const Int* start, const Int* size) noexcept nogil:
+        """Add a checkpoint, after forgetting all the others if they take too much memory."""
         cdef size_t i
         if self.held > cache_limit:
             for i in range(self.spans.count):
@@ -60,12 +69,17 @@ cdef class Checkpoints:
 
 
 cdef class PairTable(Table):
-    """The classes with `first` .. `last` letters of the less likely group."""
+    """The classes with `first` .. `last` letters of the less likely group.
 
-    cdef size_t first, stride
-    cdef uint64_t likely, unlikely     # letters in each group
-    cdef Ints ends                     # start and size of the first class, then of the last
-    cdef double[::1] log_head, log_rest  # log2 of the strings up to, and from, each class
+    `total` is the number of strings in them, if the caller knows it. Only tests set `stride`.
+    """
+
+    cdef size_t first               # the letters of the less likely group in class 0
+    cdef size_t stride              # from one possible checkpoint to the next; at least 1
+    cdef uint64_t likely, unlikely  # u and v
+    cdef Ints ends                  # start and size of the first class, then of the last
+    cdef double[::1] log_head       # [c]: about log2 of the strings in the first c + 1 classes
+    cdef double[::1] log_rest       # and in the last c + 1. Both serve only for guesses.
 
     def __init__(self, Layout layout, weights, size_t first, size_t last, total=None, stride=None):
         super().__init__(layout, weights)
@@ -81,6 +95,7 @@ cdef class PairTable(Table):
         self.log_rest = np.logaddexp2.accumulate(self.log_sizes[::-1])
 
     cdef int find_ends(self, total) except -1:
+        """Set `ends` and `total`. Without a given total, it walks through all the classes."""
         cdef Int* ends = self.ends.at
         outer = self.counts(0, 1)[0], self.counts(self.classes - 1, self.classes)[0]
         first_size, last_size = [self.layout.class_size(counts) for counts in outer]
@@ -98,6 +113,7 @@ cdef class PairTable(Table):
         return self.layout.give(work)
 
     cdef void estimate_sizes(self) noexcept nogil:
+        """Put an upper bound on the size of each class into `tails`, as `weigh` expects."""
         cdef size_t c, k
         self.tails[0] = upper_of(&self.ends.at[1])
         for c in range(1, self.classes):
@@ -122,6 +138,8 @@ cdef class PairTable(Table):
             else:
                 sum_from(work.ranker.series, Ratio(k, self.likely, n - k + 1, self.unlikely, 0),
                          steps, size, t)
+                # The start falls by the sizes of classes c - 1 .. c - steps, while `passed` has
+                # those of c .. c - steps + 1.
                 gmp.sub(start, start, &t.passed)
                 gmp.add(start, start, size)
                 gmp.sub(start, start, &t.last)
@@ -150,6 +168,7 @@ cdef class PairTable(Table):
         return 0
 
     cdef int span_of(self, Workspace work, size_t c, Int* start, Int* size) except -1 nogil:
+        """Set the start and size of class c, from a neighbour just asked for or a checkpoint."""
         cdef size_t count = (self.classes - 1) // self.stride + 1
         cdef size_t index = min((c + self.stride // 2) // self.stride, count - 1)
         if work.cache is None:
@@ -173,7 +192,7 @@ cdef class PairTable(Table):
         return 0
 
     cdef size_t guess(self, Workspace work, const Int* position) noexcept nogil:
-        """The class of a position, by its distance from the nearer end of the table."""
+        """The likely class of a position, by its distance from the nearer end of the table."""
         cdef Int* rest = &scratch(work).end
         cdef size_t last = self.classes - 1
         if position.size == 0:
@@ -186,6 +205,7 @@ cdef class PairTable(Table):
         return last - first_above(&self.log_rest[0], last, log2_of(upper_of(rest)))
 
     cdef Py_ssize_t class_at(self, Workspace work, const Int* position) except -1 nogil:
+        """The class that has a position. Floats make a guess, and integers confirm or move it."""
         cdef Scratch* t = scratch(work)
         cdef size_t c = self.guess(work, position)
         while True:
@@ -207,6 +227,7 @@ cdef class PairTable(Table):
 
 cdef inline void sum_from(Series series, Ratio ratio, size_t steps, const Int* size,
                           Scratch* t) noexcept nogil:
+    """Go some steps from a class of this size, and set `t.passed` and `t.last`."""
     series.sum(ratio, steps)
     series.advance(size, &t.passed, &t.last)
 

@@ -1,0 +1,163 @@
+"""Division by a long number that is met again and again, through its reciprocal (Barrett's way).
+
+GMP derives what it needs from the divisor anew in each division, which then costs two to three
+products. With the reciprocal at hand it costs about one and a half, and two threads can share it.
+
+Let d have `size` limbs, B = 2^64, and let I be at most B^(size + reach) / d and within a few units
+of it. For x below B^(size + reach),
+
+    q = floor(floor(x / B^(size - 1)) I / B^(reach + 1))
+
+is never above x / d, and at most a few units below. So x - q d fits size + 1 limbs, a wrapped
+product gives it exactly, and a few subtractions of d finish the division. A longer x takes several
+such steps, from its highest limbs down, as in long division.
+"""
+
+from libc.string cimport memcpy, memset
+
+from .gmp cimport borrow, export, gmp, less, limb, limbs, trim, view
+from .memory cimport Ints, overlay
+from .products cimport SHARED_PRODUCT, multiply, wrap, wrap_length, wrapped_product
+
+cdef enum:
+    SHORTEST = 24   # limbs of divisor and of quotient; below that GMP's own division is as quick
+    PATIENCE = 3    # a reciprocal is computed for this division, as it takes a few to pay for it
+
+
+cdef struct Scratch:
+    Int product  # in a step, the product that holds q; in `invert`, the power of B
+    Int spare    # for `multiply`; in `invert`, the leading limbs of d
+    Int wrapped  # only its limbs are used, for the wrapped numbers of a step
+
+
+cdef inline Scratch* scratch(Divider divider) noexcept nogil:
+    return <Scratch*>overlay(sizeof(Scratch), divider.area.start)
+
+
+cdef void forget(Reciprocal* known) noexcept nogil:
+    """Give back the memory of a reciprocal, and start to count its divisor's uses again."""
+    if known.reach:
+        if known.tally:
+            known.tally[0] -= known.value.capacity * sizeof(limb)
+        gmp.clear(&known.value)
+    known.reach = known.uses = 0
+
+
+cdef void invert(Scratch* t, const Int* d, Reciprocal* known, size_t reach) noexcept nogil:
+    """Compute the reciprocal from the leading reach + 2 limbs of d, rounded up if it has more."""
+    cdef size_t used = min(<size_t>d.size, reach + 2), uses = known.uses
+    cdef Int leading = view(limbs(d) + d.size - used, used)
+    forget(known)
+    gmp.add_ui(&t.spare, &leading, used < <size_t>d.size)
+    gmp.set_ui(&t.product, 1)
+    gmp.mul_2exp(&t.product, &t.product, 64 * (used + reach))
+    gmp.init(&known.value)
+    gmp.fdiv_q(&known.value, &t.product, &t.spare)
+    known.reach, known.uses = reach, uses
+    if known.tally:
+        known.tally[0] += known.value.capacity * sizeof(limb)
+
+
+cdef void step(Scratch* t, limb* quotient, limb* x, size_t reach, const Int* d,
+               const Reciprocal* known, int threads) noexcept nogil:
+    """Divide the size + reach limbs of x by d, and leave the remainder in the lowest `size`.
+
+    The quotient is added to the reach + 1 limbs at `quotient`. `reach` is at most `known.reach`.
+    """
+    cdef size_t size = d.size, unused = known.reach - reach, n = wrap_length(size + 1)
+    cdef Int leading = view(x + size - 1, reach + 1)
+    cdef Int inverse = view(limbs(&known.value) + unused, known.value.size - unused)
+    multiply(&t.product, &leading, &inverse, &t.spare, threads)
+    cdef size_t dropped = min(reach + 1, <size_t>t.product.size)
+    cdef Int q = view(limbs(&t.product) + dropped, t.product.size - dropped)
+    if q.size:
+        gmp.n_add(quotient, quotient, reach + 1, limbs(&q), q.size)
+
+    # rest = x - q d, modulo B^n - 1. It is far below that, so a highest limb of all ones means 0.
+    cdef limb* rest = gmp.limbs_write(&t.wrapped, 10 * n)
+    cdef limb* other = rest + n
+    cdef limb* taken = other + n
+    wrap(rest, n, limbs(&q), q.size)
+    wrap(other, n, limbs(d), size)
+    wrapped_product(taken, rest, other, n, taken + n, threads)
+    wrap(rest, n, x, size + reach)
+    if gmp.n_sub_n(rest, rest, taken, n):
+        gmp.n_sub_1(rest, rest, n, 1)
+    if rest[n - 1] == ~<limb>0:
+        memset(rest, 0, n * sizeof(limb))
+
+    cdef Int remainder = view(rest, size + 1)
+    while not less(&remainder, d):
+        gmp.n_sub(rest, rest, size + 1, limbs(d), size)
+        gmp.n_add_1(quotient, quotient, reach + 1, 1)
+        trim(&remainder, size + 1)
+    memcpy(x, rest, size * sizeof(limb))
+
+
+cdef class Reciprocals:
+    """The owner of some reciprocals, of which nothing is known at first."""
+
+    def __cinit__(self, size_t count):
+        self.buffer = Buffer(count * sizeof(Reciprocal))
+        self.at, self.count = <Reciprocal*>self.buffer.data, count
+
+    def __dealloc__(self):
+        cdef size_t i
+        for i in range(self.count):
+            if self.at[i].reach:
+                gmp.clear(&self.at[i].value)
+
+
+cdef class Divider:
+    """The scratch numbers of one thread's divisions."""
+
+    def __cinit__(self):
+        self.area = ScratchArea()
+
+    cdef void divide(self, Int* quotient, Int* rest, const Int* x, const Int* d, Reciprocal* known,
+                     int threads) noexcept nogil:
+        """quotient, rest = divmod(x, d) for d > 0. `rest` may be x, but the others must differ."""
+        cdef size_t size = d.size, length = abs(x.size), reach
+        if size < SHORTEST or length < size + SHORTEST:
+            gmp.fdiv_qr(quotient, rest, x, d)
+            return
+        cdef size_t wanted = length - size
+        known.uses += 1
+        if known.uses >= PATIENCE:
+            if known.reach < min(wanted, 2 * size):
+                invert(scratch(self), d, known, min(wanted + wanted // 16 + 1, 2 * size))
+        elif threads > 1 and size * wanted >= 8 * SHARED_PRODUCT:
+            if known.reach == 0:  # two steps of half the length repay it at once
+                invert(scratch(self), d, known, min(wanted // 2 + 1, size))
+        else:
+            gmp.fdiv_qr(quotient, rest, x, d)
+            return
+
+        # Divide |x|. Before each step, the lowest size + wanted limbs of `rest` are what is left.
+        cdef bint negative = x.size < 0
+        cdef limb* digits = gmp.limbs_write(quotient, wanted + 1)
+        memset(digits, 0, (wanted + 1) * sizeof(limb))
+        gmp.set(rest, x)
+        while wanted:
+            reach = min(wanted, known.reach)
+            wanted -= reach
+            step(scratch(self), digits + wanted, limbs(rest) + wanted, reach, d, known, threads)
+        trim(quotient, length - size + 1)
+        trim(rest, size)
+        if negative:  # -(q d + r) = -(q + 1) d + (d - r)
+            if rest.size:
+                gmp.add_ui(quotient, quotient, 1)
+                gmp.sub(rest, d, rest)
+            quotient.size = -quotient.size
+
+
+def divide_each(dividends, d, int threads):
+    """divmod(x, d) for each mpz x in turn, through one reciprocal. The tests call this."""
+    cdef Divider divider = Divider()
+    cdef Reciprocals known = Reciprocals(1)
+    cdef Ints out = Ints(2)
+    results = []
+    for x in dividends:
+        divider.divide(&out.at[0], &out.at[1], borrow(x), borrow(d), known.at, threads)
+        results.append((export(&out.at[0]), export(&out.at[1])))
+    return results

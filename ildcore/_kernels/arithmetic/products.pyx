@@ -1,0 +1,149 @@
+"""Two products that GMP does not offer: one on two threads, and one modulo B^n - 1, B = 2^64.
+
+Modulo B^n - 1, limb n + i counts as limb i: a number wraps around. Such a product costs little
+more than half of a full one, and is enough where the result is known to be short, as a remainder
+is. A wrapped number has exactly n limbs, so zero has two forms, 0 and B^n - 1.
+"""
+
+from libc.string cimport memcpy, memset
+
+from .gmp cimport gmp, limbs, trim
+from .threads cimport run_both
+
+cdef enum:
+    SHORTEST_HALF = 10  # limbs; a wrapped product is not halved below this
+
+
+# out = a b, in a_size + b_size limbs. If `room` is set, it is the wrapped product instead.
+cdef struct Product:
+    limb* out      # overlaps neither factor
+    const limb* a
+    size_t a_size  # at least 1
+    const limb* b
+    size_t b_size  # at least 1, and equal to a_size in a wrapped product
+    limb* room     # NULL, or the room that `wrapped_product` asks for
+
+
+cdef void run_product(void* argument) noexcept nogil:
+    cdef const Product* p = <Product*>argument
+    if p.room:
+        wrapped_product(p.out, p.a, p.b, p.a_size, p.room, 1)
+    elif p.a_size >= p.b_size:
+        gmp.n_mul(p.out, p.a, p.a_size, p.b, p.b_size)
+    else:
+        gmp.n_mul(p.out, p.b, p.b_size, p.a, p.a_size)
+
+
+cdef void multiply(Int* out, const Int* a, const Int* b, Int* room, int threads) noexcept nogil:
+    """out = a b. `out` and `room` must differ from each other and from the factors.
+
+    With the longer factor cut into a0 + a1 B^cut, one thread takes a0 b and another a1 b.
+    """
+    if abs(a.size) < abs(b.size):
+        a, b = b, a
+    cdef size_t a_size = abs(a.size), b_size = abs(b.size)
+    if threads == 1 or a_size * b_size < SHARED_PRODUCT:
+        gmp.mul(out, a, b)
+        return
+    cdef size_t size = a_size + b_size, cut = a_size // 2
+    cdef limb* low = gmp.limbs_write(out, size)
+    cdef limb* high = gmp.limbs_write(room, size - cut)
+    cdef Product first = Product(low, limbs(a), cut, limbs(b), b_size, NULL)
+    cdef Product second = Product(high, limbs(a) + cut, a_size - cut, limbs(b), b_size, NULL)
+    run_both(run_product, &first, &second)
+    gmp.n_add(low + cut, high, size - cut, low + cut, b_size)
+    trim(out, size)
+    if (a.size < 0) != (b.size < 0):
+        out.size = -out.size
+
+
+cdef size_t wrap_length(size_t least) noexcept nogil:
+    """A length n >= least that `wrapped_product` can halve a few times."""
+    cdef size_t unit = 1
+    while unit < 32 and 2 * unit * SHORTEST_HALF <= least:
+        unit *= 2
+    return (least + unit - 1) & ~(unit - 1)
+
+
+cdef inline void carry_around(limb* x, size_t n, limb carry) noexcept nogil:
+    """Add a word to a wrapped number."""
+    while carry:
+        carry = gmp.n_add_1(x, x, n, carry)
+
+
+cdef inline void borrow_around(limb* x, size_t n, limb borrow) noexcept nogil:
+    """Take a word from a wrapped number."""
+    while borrow:
+        borrow = gmp.n_sub_1(x, x, n, borrow)
+
+
+cdef void wrap(limb* out, size_t n, const limb* a, size_t size) noexcept nogil:
+    """Set n limbs to a mod (B^n - 1), for a number a of any size."""
+    cdef size_t done = min(size, n)
+    memcpy(out, a, done * sizeof(limb))
+    memset(out + done, 0, (n - done) * sizeof(limb))
+    while done < size:
+        carry_around(out, n, gmp.n_add(out, out, n, a + done, min(size - done, n)))
+        done += n
+
+
+cdef inline void add_halves(limb* out, const limb* x, size_t half) noexcept nogil:
+    """out = x0 + x1 mod (B^half - 1), where x = x0 + x1 B^half."""
+    carry_around(out, half, gmp.n_add_n(out, x, x + half, half))
+
+
+cdef inline bint subtract_halves(limb* out, const limb* x, size_t half) noexcept nogil:
+    """Set out = |x0 - x1|, where x = x0 + x1 B^half, and say whether x0 < x1."""
+    cdef size_t i = half - 1
+    while i and x[i] == x[half + i]:
+        i -= 1
+    cdef bint negative = x[i] < x[half + i]
+    gmp.n_sub_n(out, x + half * negative, x + half * (not negative), half)
+    return negative
+
+
+cdef void wrapped_product(limb* out, const limb* a, const limb* b, size_t n, limb* room,
+                          int threads) noexcept nogil:
+    """out = a b mod (B^n - 1). All three have n limbs, and `room` has 7 n.
+
+    For an even n, let h = B^(n/2), so that B^n - 1 = (h - 1)(h + 1). Modulo h - 1 a number is the
+    sum of its halves, and modulo h + 1 their difference. So two products of half the length give
+    u = a b mod (h - 1) and v = a b mod (h + 1), and by the Chinese remainder theorem
+
+        2 a b = (u + v) + (u - v) h    modulo B^n - 1.
+    """
+    cdef size_t half = n // 2
+    if n % 2 or half < SHORTEST_HALF:
+        gmp.n_mul(room, a, n, b, n)
+        add_halves(out, room, n)
+        return
+    cdef limb* sums = room             # of the halves of a, then of b
+    cdef limb* differences = room + n  # the same
+    cdef limb* full = room + 2 * n     # the product of the differences
+    cdef limb* u = room + 3 * n
+    cdef limb* v = sums                # its magnitude, once the sums have been used
+    add_halves(sums, a, half)
+    add_halves(sums + half, b, half)
+    cdef bint negative = (subtract_halves(differences, a, half)
+                          != subtract_halves(differences + half, b, half))
+    cdef Product first = Product(full, differences, half, differences + half, half, NULL)
+    cdef Product second = Product(u, sums, half, sums + half, half, u + half)
+    if threads > 1 and n * n >= 2 * SHARED_PRODUCT:
+        run_both(run_product, &first, &second)
+    else:
+        run_product(&first)
+        run_product(&second)
+    negative ^= subtract_halves(v, full, half)
+
+    # What overflows from the lower half of the result goes to the upper, and the other way round.
+    cdef limb carry = gmp.n_add_n(out + half * negative, u, v, half)
+    cdef limb borrow = gmp.n_sub_n(out + half * (not negative), u, v, half)
+    if negative:
+        carry_around(out, n, carry)
+        borrow_around(out, n, gmp.n_sub_1(out + half, out + half, half, borrow))
+    else:
+        carry_around(out, n, gmp.n_add_1(out + half, out + half, half, carry))
+        borrow_around(out, n, borrow)
+    # Halving modulo B^n - 1 rotates the bits by one place.
+    cdef limb lowest = gmp.n_rshift(out, out, n, 1)
+    out[n - 1] |= lowest

@@ -1,0 +1,42 @@
+"""Division through a kept reciprocal, against Python's own."""
+
+import random
+
+import pytest
+from gmpy2 import mpz, pack
+
+from ildcore._kernels.arithmetic.division import divide_each
+
+B = mpz(1) << 64
+
+
+def awkward(rng, limbs):
+    """Numbers of so many limbs that make carries run far, and halves cancel."""
+    half = mpz(rng.getrandbits(32 * limbs))
+    runs = pack([rng.choice((0, B - 1, 1)) for _ in range(limbs - 1)] or [0], 64)
+    top = B ** (limbs - 1)
+    return [
+        *(top, top + 1, B * top - 1, top + runs, (B - 1) * top + runs),
+        top | half | half << 32 * limbs,
+        top | rng.getrandbits(64 * limbs - rng.randrange(64)),
+    ]
+
+
+def check(rng, size, lengths, threads):
+    for d in awkward(rng, size):
+        quotients = [q for length in lengths for q in awkward(rng, length)]
+        dividends = [
+            rng.choice((1, 1, -1)) * (q * d + rng.choice((0, 1, d - 1, d // 3))) for q in quotients
+        ]
+        dividends += [0 * d, d, *awkward(rng, size + lengths[0])]
+        assert divide_each(dividends, d, threads) == [divmod(x, d) for x in dividends]
+
+
+@pytest.mark.parametrize("size", [1, 11, 12, 13, 23, 24, 25, 39, 40, 63, 79, 100, 159, 331])
+def test_any_quotient_as_the_reciprocal_grows(size):
+    check(random.Random(size), size, [size, 25, size + 1, 2 * size, 5 * size + 3, 30, 1], 1)
+
+
+@pytest.mark.parametrize(("size", "length"), [(1900, 1900), (1000, 3500), (4000, 900)])
+def test_long_numbers_on_two_threads(size, length):
+    check(random.Random(size), size, [length], 2)
