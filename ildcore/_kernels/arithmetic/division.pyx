@@ -3,31 +3,32 @@
 GMP derives what it needs from the divisor anew in each division, which then costs two to three
 products. With the reciprocal at hand it costs about one and a half, and two threads can share it.
 
-Let d have `size` limbs, B = 2^64, and let I be at most B^(size + reach) / d and within a few units
-of it. For x below B^(size + reach),
+Let d have `size` limbs, B = 2^64, and let I be below B^(size + reach + 1) / d, by a few units at
+most. For x below B^(size + reach),
 
-    q = floor(floor(x / B^(size - 1)) I / B^(reach + 1))
+    q = floor(floor(x / B^(size - 2)) I / B^(reach + 3))
 
-is never above x / d, and at most a few units below. So x - q d fits size + 1 limbs, a wrapped
-product gives it exactly, and a few subtractions of d finish the division. A longer x takes several
-such steps, from its highest limbs down, as in long division.
+is the quotient of x by d, or rarely one less. Both factors have a limb to spare for that, which
+also covers what `high_product` leaves out. So x - q d fits size + 1 limbs, a wrapped product gives
+it exactly, and comparing it with d settles q. A longer x takes several such steps, from its highest
+limbs down, as in long division.
 """
 
 from libc.string cimport memcpy, memset
 
 from .gmp cimport borrow, export, gmp, less, limb, limbs, trim, view
 from .memory cimport Ints, overlay
-from .products cimport SHARED_PRODUCT, multiply, wrap, wrap_length, wrapped_product
+from .products cimport SHARED_PRODUCT, high_product, wrap, wrap_length, wrapped_product
 
 cdef enum:
-    SHORTEST = 24   # limbs of divisor and of quotient; below that GMP's own division is as quick
+    SHORTEST = 40   # limbs of divisor and of quotient; below that GMP's own division is as quick
     PATIENCE = 3    # a reciprocal is computed for this division, as it takes a few to pay for it
 
 
 cdef struct Scratch:
-    Int product  # in a step, the product that holds q; in `invert`, the power of B
-    Int spare    # for `multiply`; in `invert`, the leading limbs of d
-    Int wrapped  # only its limbs are used, for the wrapped numbers of a step
+    Int power    # of B, in `invert`
+    Int leading  # the leading limbs of d, in `invert`
+    Int room     # only its limbs are used, by `step`
 
 
 cdef inline Scratch* scratch(Divider divider) noexcept nogil:
@@ -44,15 +45,16 @@ cdef void forget(Reciprocal* known) noexcept nogil:
 
 
 cdef void invert(Scratch* t, const Int* d, Reciprocal* known, size_t reach) noexcept nogil:
-    """Compute the reciprocal from the leading reach + 2 limbs of d, rounded up if it has more."""
-    cdef size_t used = min(<size_t>d.size, reach + 2), uses = known.uses
+    """Compute the reciprocal from the leading reach + 3 limbs of d, rounded up if it has more."""
+    cdef size_t used = min(<size_t>d.size, reach + 3), uses = known.uses
     cdef Int leading = view(limbs(d) + d.size - used, used)
     forget(known)
-    gmp.add_ui(&t.spare, &leading, used < <size_t>d.size)
-    gmp.set_ui(&t.product, 1)
-    gmp.mul_2exp(&t.product, &t.product, 64 * (used + reach))
+    gmp.add_ui(&t.leading, &leading, used < <size_t>d.size)
+    gmp.set_ui(&t.power, 1)
+    gmp.mul_2exp(&t.power, &t.power, 64 * (used + reach + 1))
+    gmp.sub_ui(&t.power, &t.power, 1)
     gmp.init(&known.value)
-    gmp.fdiv_q(&known.value, &t.product, &t.spare)
+    gmp.fdiv_q(&known.value, &t.power, &t.leading)
     known.reach, known.uses = reach, uses
     if known.tally:
         known.tally[0] += known.value.capacity * sizeof(limb)
@@ -64,20 +66,20 @@ cdef void step(Scratch* t, limb* quotient, limb* x, size_t reach, const Int* d,
 
     The quotient is added to the reach + 1 limbs at `quotient`. `reach` is at most `known.reach`.
     """
-    cdef size_t size = d.size, unused = known.reach - reach, n = wrap_length(size + 1)
-    cdef Int leading = view(x + size - 1, reach + 1)
-    cdef Int inverse = view(limbs(&known.value) + unused, known.value.size - unused)
-    multiply(&t.product, &leading, &inverse, &t.spare, threads)
-    cdef size_t dropped = min(reach + 1, <size_t>t.product.size)
-    cdef Int q = view(limbs(&t.product) + dropped, t.product.size - dropped)
-    if q.size:
-        gmp.n_add(quotient, quotient, reach + 1, limbs(&q), q.size)
+    cdef size_t size = d.size, unused = known.reach - reach
+    cdef size_t m = reach + 2, n = wrap_length(size + 1)
+    cdef limb* inverse = gmp.limbs_write(&t.room, 3 * m + max(2 * m, 10 * n))
+    cdef limb* product = inverse + m
+    cdef limb* rest = product + 2 * m
+    wrap(inverse, m, limbs(&known.value) + unused, known.value.size - unused)  # only pads it
+    high_product(product, x + size - 2, inverse, m, rest, threads)
+    cdef const limb* q = product + m + 1
+    gmp.n_add_n(quotient, quotient, q, reach + 1)
 
     # rest = x - q d, modulo B^n - 1. It is far below that, so a highest limb of all ones means 0.
-    cdef limb* rest = gmp.limbs_write(&t.wrapped, 10 * n)
     cdef limb* other = rest + n
     cdef limb* taken = other + n
-    wrap(rest, n, limbs(&q), q.size)
+    wrap(rest, n, q, reach + 1)
     wrap(other, n, limbs(d), size)
     wrapped_product(taken, rest, other, n, taken + n, threads)
     wrap(rest, n, x, size + reach)

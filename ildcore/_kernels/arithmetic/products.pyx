@@ -1,8 +1,8 @@
-"""Two products that GMP does not offer: one on two threads, and one modulo B^n - 1, B = 2^64.
+"""Products that GMP does not offer: on two threads, the upper half alone, and modulo B^n - 1.
 
-Modulo B^n - 1, limb n + i counts as limb i: a number wraps around. Such a product costs little
-more than half of a full one, and is enough where the result is known to be short, as a remainder
-is. A wrapped number has exactly n limbs, so zero has two forms, 0 and B^n - 1.
+B stands for 2^64. Modulo B^n - 1, limb n + i counts as limb i: a number wraps around. Such a
+product costs little more than half of a full one, and is enough where the result is known to be
+short, as a remainder is. A wrapped number has exactly n limbs, so B^n - 1 too stands for zero.
 """
 
 from libc.string cimport memcpy, memset
@@ -12,6 +12,7 @@ from .threads cimport run_both
 
 cdef enum:
     SHORTEST_HALF = 10  # limbs; a wrapped product is not halved below this
+    BY_ROWS = 64        # limbs; up to here the upper half of a product is summed row by row
 
 
 # out = a b, in a_size + b_size limbs. If `room` is set, it is the wrapped product instead.
@@ -34,27 +35,52 @@ cdef void run_product(void* argument) noexcept nogil:
         gmp.n_mul(p.out, p.b, p.b_size, p.a, p.a_size)
 
 
-cdef void multiply(Int* out, const Int* a, const Int* b, Int* room, int threads) noexcept nogil:
-    """out = a b. `out` and `room` must differ from each other and from the factors.
+cdef void share_product(limb* out, const limb* a, size_t a_size, const limb* b, size_t b_size,
+                        limb* room) noexcept nogil:
+    """out = a b on two threads. With a = a0 + a1 B^cut, one takes a0 b, and one a1 b in `room`."""
+    cdef size_t cut = a_size // 2
+    cdef Product first = Product(out, a, cut, b, b_size, NULL)
+    cdef Product second = Product(room, a + cut, a_size - cut, b, b_size, NULL)
+    run_both(run_product, &first, &second)
+    gmp.n_add(out + cut, room, a_size - cut + b_size, out + cut, b_size)
 
-    With the longer factor cut into a0 + a1 B^cut, one thread takes a0 b and another a1 b.
-    """
+
+cdef void multiply(Int* out, const Int* a, const Int* b, Int* room, int threads) noexcept nogil:
+    """out = a b. `out` and `room` must differ from each other and from the factors."""
     if abs(a.size) < abs(b.size):
         a, b = b, a
-    cdef size_t a_size = abs(a.size), b_size = abs(b.size)
+    cdef size_t a_size = abs(a.size), b_size = abs(b.size), size = a_size + b_size
     if threads == 1 or a_size * b_size < SHARED_PRODUCT:
         gmp.mul(out, a, b)
         return
-    cdef size_t size = a_size + b_size, cut = a_size // 2
-    cdef limb* low = gmp.limbs_write(out, size)
-    cdef limb* high = gmp.limbs_write(room, size - cut)
-    cdef Product first = Product(low, limbs(a), cut, limbs(b), b_size, NULL)
-    cdef Product second = Product(high, limbs(a) + cut, a_size - cut, limbs(b), b_size, NULL)
-    run_both(run_product, &first, &second)
-    gmp.n_add(low + cut, high, size - cut, low + cut, b_size)
+    share_product(gmp.limbs_write(out, size), limbs(a), a_size, limbs(b), b_size,
+                  gmp.limbs_write(room, size))
     trim(out, size)
     if (a.size < 0) != (b.size < 0):
         out.size = -out.size
+
+
+cdef void high_product(limb* out, const limb* a, const limb* b, size_t n, limb* room,
+                       int threads) noexcept nogil:
+    """Set out[n] .. out[2 n - 1] to a b / B^n, less at most 2 n. `room` has 2 n limbs.
+
+    The lower limbs of `out` are overwritten. The result has every a[i] b[j] with i + j >= n - 1,
+    and may have more. Following Mulders, most of these come from one full product of the leading
+    limbs, and the two corners that it misses are short products of the same kind.
+    """
+    cdef size_t i, corner = n // 4 if n < 400 else n // 8
+    if threads > 1 and n * n >= SHARED_PRODUCT:
+        share_product(out, a, n, b, n, room)
+    elif n <= BY_ROWS:
+        out[n] = gmp.n_mul_1(out + n - 1, a + n - 1, 1, b[0])
+        for i in range(1, n):
+            out[n + i] = gmp.n_addmul_1(out + n - 1, a + n - 1 - i, i + 1, b[i])
+    else:
+        gmp.n_mul(out + 2 * corner, a + corner, n - corner, b + corner, n - corner)
+        for _ in range(2):
+            high_product(room, a + n - corner, b, corner, room + 2 * corner, 1)
+            gmp.n_add(out + n, out + n, n, room + corner, corner)
+            a, b = b, a
 
 
 cdef size_t wrap_length(size_t least) noexcept nogil:

@@ -12,19 +12,29 @@ from ..arithmetic.machine cimport uint128, word_bits
 from .halving cimport Split, split_of
 
 cdef enum:
-    GUIDE_BITS = 6
+    GUIDE_BITS = 7
+    ALL_PLACES = 23_056  # (left + 1)(right + 1) + length + 1, summed over the lengths
     MOST_WORDS = 32  # in one call
 
 
-# The strings of one length, from 17 to 64, and one number of ones. Place t belongs to the t-th
-# value of j in the halving order.
-cdef struct Row:
-    uint8_t shift                    # every rank >> shift is below 2^GUIDE_BITS
-    uint8_t guide[1 << GUIDE_BITS]   # guide[g] is the place of the rank g << shift
-    uint8_t left_ones[33]            # the j of each place
-    uint64_t starts[34]              # start(j) for each place, rising, and then UINT64_MAX
+# All that unranking needs for one value of j, so that it has no index to compute.
+cdef struct Place:
+    uint64_t start    # start(j)
+    uint64_t inverse  # floor((2^(64 + shift) - 1) / radix)
+    uint32_t radix    # C(right, k - j)
+    uint32_t shift    # as in `WordBinomial`, but 0 where the parts have at most 16 bits
+    uint32_t left     # j, or for such short parts, weight_start[j]
+    uint32_t right    # the same for k - j
 
-cdef Row rows[65][65]               # by length and number of ones
+
+# The strings of one length, from 17 to 64, and one number k of ones.
+cdef struct Row:
+    const Place* places             # in the halving order, and then one that starts at C(length, k)
+    uint64_t scale                  # rank * scale is below 2^64, and its highest bits are an index
+    uint8_t guide[1 << GUIDE_BITS]  # for each index, a place that no rank with it comes before
+
+cdef Place all_places[ALL_PLACES]
+cdef Row rows[65][65]               # by length and k
 cdef uint64_t start_of[65][33][33]  # start(j) by length, ones on the left and ones on the right
 
 # The rank of 16 bits, plus their number of ones times 2^16, is the sum of two entries: one for the
@@ -73,31 +83,30 @@ cdef void rank_words(const uint64_t* mask, size_t length, uint64_t* ranks,
 # A string that has been split once.
 cdef struct Halves:
     uint32_t left, right  # the ranks of the two parts
-    uint32_t j, i         # their numbers of ones
+    uint32_t j, i         # `left` and `right` of their place
 
 
-cdef inline Halves separate(uint64_t rank, size_t length, size_t half, size_t k) noexcept nogil:
-    """Solve rank = start(j) + left C(length - half, k - j) + right."""
-    cdef const Row* row = &rows[length][k]
-    cdef size_t t = row.guide[rank >> row.shift]
-    t += row.starts[t + 1] <= rank  # nearly always enough, and no branch to mispredict
-    while row.starts[t + 1] <= rank:
-        t += 1
-    cdef size_t j = row.left_ones[t]
-    cdef const WordBinomial* radix = &choose[length - half][k - j]
-    cdef uint64_t inner = rank - row.starts[t]
+cdef inline Halves separate(const Row* row, uint64_t rank, bint shifted) noexcept nogil:
+    """Solve rank = start(j) + left radix + right. `shifted` says whether a shift can be above 0."""
+    cdef const Place* place = row.places + row.guide[rank * row.scale >> (64 - GUIDE_BITS)]
+    place += place[1].start <= rank  # nearly always enough, and no branch to mispredict
+    while place[1].start <= rank:
+        place += 1
+    cdef uint64_t inner = rank - place.start
     # The product falls short of (inner + 1) / radix, but by no more than 1 / radix, because
     # (inner + 1) radix <= 2^(64 + shift). So it rounds down to floor(inner / radix).
-    cdef uint64_t left = <uint64_t>(<uint128>(inner + 1) * radix.inverse >> 64) >> radix.shift
-    return Halves(<uint32_t>left, <uint32_t>(inner - left * radix.value), j, k - j)
+    cdef uint64_t left = <uint64_t>(<uint128>(inner + 1) * place.inverse >> 64)
+    if shifted:
+        left >>= place.shift
+    return Halves(<uint32_t>left, <uint32_t>inner - <uint32_t>left * place.radix, place.left,
+                  place.right)
 
 
 cdef inline uint64_t unrank32(uint32_t rank, size_t length, size_t k) noexcept nogil:
     if length <= 16:
         return by_weight[weight_start[k] + rank]
-    cdef Halves parts = separate(rank, length, 16, k)
-    return (by_weight[weight_start[parts.j] + parts.left]
-            | <uint64_t>by_weight[weight_start[parts.i] + parts.right] << 16)
+    cdef Halves parts = separate(&rows[length][k], rank, False)
+    return by_weight[parts.j + parts.left] | <uint64_t>by_weight[parts.i + parts.right] << 16
 
 
 cdef void unrank_words(const uint64_t* ranks, const size_t* ones, size_t length,
@@ -107,12 +116,12 @@ cdef void unrank_words(const uint64_t* ranks, const size_t* ones, size_t length,
     cdef Halves parts[MOST_WORDS]
     cdef Halves last
     for w in range(whole):
-        parts[w] = separate(ranks[w], 64, 32, ones[w])
+        parts[w] = separate(&rows[64][ones[w]], ranks[w], True)
     for w in range(whole):
         mask[w] = (unrank32(parts[w].left, 32, parts[w].j)
                    | unrank32(parts[w].right, 32, parts[w].i) << 32)
     if rest > 32:
-        last = separate(ranks[whole], rest, 32, ones[whole])
+        last = separate(&rows[rest][ones[whole]], ranks[whole], True)
         mask[whole] = (unrank32(last.left, 32, last.j)
                        | unrank32(last.right, rest - 32, last.i) << 32)
     elif rest:
@@ -151,32 +160,41 @@ cdef void fill_sixteen_bits() noexcept:
             seen[k] += 1
 
 
-cdef void fill_row(size_t length, size_t k) noexcept:
+cdef Place* fill_row(size_t length, size_t k, Place* places) noexcept:
+    """Fill a row whose places begin here, and return where those of the next can begin."""
     cdef Row* row = &rows[length][k]
     cdef Split s = split_of(length, k)
-    cdef size_t t, g, j = s.centre, places = s.high - s.low + 1
+    cdef size_t t, g, j = s.centre, count = s.high - s.low + 1
     cdef uint64_t start = 0
-    for t in range(places):
-        row.left_ones[t] = j
-        row.starts[t] = start_of[length][j][k - j] = start
-        start += choose[s.left][j].value * choose[s.right][k - j].value
+    cdef WordBinomial radix
+    for t in range(count):
+        radix = choose[s.right][k - j]
+        if s.left == 16:
+            places[t] = Place(start, radix.inverse >> radix.shift, radix.value, 0, weight_start[j],
+                              weight_start[k - j])
+        else:
+            places[t] = Place(start, radix.inverse, radix.value, radix.shift, j, k - j)
+        start_of[length][j][k - j] = start
+        start += choose[s.left][j].value * radix.value
         j = j + 1 if j < s.high else s.low
-    row.starts[places] = UINT64_MAX
-    row.shift = max(word_bits(start), <int>GUIDE_BITS) - GUIDE_BITS
+    places[count].start = start
+    row.places, row.scale = places, UINT64_MAX // start
     t = 0
     for g in range(1 << GUIDE_BITS):
-        while row.starts[t + 1] <= g << row.shift:
+        while t + 1 < count and places[t + 1].start * row.scale <= g << (64 - GUIDE_BITS):
             t += 1
         row.guide[g] = t
+    return places + count + 1
 
 
 cdef void fill_tables() noexcept:
     cdef size_t length, k
+    cdef Place* free = all_places
     fill_binomials()
     fill_sixteen_bits()
     for length in range(17, 65):
         for k in range(length + 1):
-            fill_row(length, k)
+            free = fill_row(length, k, free)
 
 
 fill_tables()

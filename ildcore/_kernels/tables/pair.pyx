@@ -28,6 +28,7 @@ from ...limits import MAX_CACHE_BYTES
 
 cdef enum:
     MAX_CHECKPOINTS = 16384  # in a table, which sets the stride
+    NEAR = 3                 # so many steps cost no more than one, as their ratios fit a limb
     HOP = 32768              # the most classes in one sum, so that Ctrl-C is seen in time
 
 
@@ -50,11 +51,14 @@ cdef class Checkpoints:
 
     cdef Ints spans   # at 2 i and 2 i + 1: start and size of class i * stride; size 0 if unknown
     cdef size_t held  # the bytes in `spans`
-    cdef Ints latest  # start and size of class `at`, for callers that go from one class to the next
-    cdef size_t at    # meaningless while the size in `latest` is 0
+    # Two classes that were asked for of late. Callers go from one class to the next, or come back
+    # to the same few: LLF's encoder always begins near the class of position K.
+    cdef size_t recent[2]
+    cdef Ints recent_spans  # the start and size of each; size 0 while there is no such class
+    cdef size_t latest      # which of the two was set last
 
     def __cinit__(self, size_t count):
-        self.spans, self.latest = Ints(2 * count), Ints(2)
+        self.spans, self.recent_spans = Ints(2 * count), Ints(4)
 
     cdef void keep(self, size_t index, const Int* start, const Int* size) noexcept nogil:
         """Add a checkpoint, after forgetting all the others if they take too much memory."""
@@ -66,6 +70,11 @@ cdef class Checkpoints:
         gmp.set(&self.spans.at[2 * index], start)
         gmp.set(&self.spans.at[2 * index + 1], size)
         self.held += (start.size + size.size) * sizeof(limb)
+
+    cdef bint is_near(self, size_t i, size_t c) noexcept nogil:
+        """Whether recent class i is at most NEAR steps from class c."""
+        return (self.recent_spans.at[2 * i + 1].size
+                and self.recent[i] <= c + NEAR and c <= self.recent[i] + NEAR)
 
 
 cdef class PairTable(Table):
@@ -168,27 +177,35 @@ cdef class PairTable(Table):
         return 0
 
     cdef int span_of(self, Workspace work, size_t c, Int* start, Int* size) except -1 nogil:
-        """Set the start and size of class c, from a neighbour just asked for or a checkpoint."""
-        cdef size_t count = (self.classes - 1) // self.stride + 1
-        cdef size_t index = min((c + self.stride // 2) // self.stride, count - 1)
+        """Set the start and size of class c, from a recent neighbour or from a checkpoint."""
         if work.cache is None:
             with gil:
-                work.cache = Checkpoints(count)
-        cdef const Int* known = &(<Checkpoints>work.cache).spans.at[2 * index]
-        cdef Int* latest = (<Checkpoints>work.cache).latest.at
-        cdef size_t source = index * self.stride, at = (<Checkpoints>work.cache).at
-        if latest[1].size and at <= c + 1 and c <= at + 1:
-            source, known = at, latest
+                work.cache = Checkpoints((self.classes - 1) // self.stride + 1)
+        return self.reach(work, <Checkpoints>work.cache, c, start, size)
+
+    cdef int reach(self, Workspace work, Checkpoints kept, size_t c, Int* start,
+                   Int* size) except -1 nogil:
+        """`span_of`, for a workspace whose checkpoints exist."""
+        cdef size_t index = c, source = c, i = kept.latest
+        cdef const Int* known = &kept.spans.at[2 * c] if self.stride == 1 else NULL
+        if known == NULL:
+            if not kept.is_near(i, c):
+                i = 1 - i  # the other one is near, or it is the one to be replaced
+            if kept.is_near(i, c):
+                source, known = kept.recent[i], &kept.recent_spans.at[2 * i]
+            else:
+                index = min(c + self.stride // 2, self.classes - 1) // self.stride
+                source, known = index * self.stride, &kept.spans.at[2 * index]
         if known[1].size:
             gmp.set(start, &known[0])
             gmp.set(size, &known[1])
         else:
-            self.fill(work, <Checkpoints>work.cache, index, start, size)
+            self.fill(work, kept, index, start, size)
         self.walk(work, source, c, start, size)
         if self.stride > 1:
-            gmp.set(&latest[0], start)
-            gmp.set(&latest[1], size)
-            (<Checkpoints>work.cache).at = c
+            gmp.set(&kept.recent_spans.at[2 * i], start)
+            gmp.set(&kept.recent_spans.at[2 * i + 1], size)
+            kept.recent[i], kept.latest = c, i
         return 0
 
     cdef size_t guess(self, Workspace work, const Int* position) noexcept nogil:
