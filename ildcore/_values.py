@@ -1,5 +1,6 @@
 """Reading the numbers that callers pass, exactly, and showing them in messages."""
 
+import locale
 import math
 import operator
 import re
@@ -19,6 +20,12 @@ _RATIO = re.compile(r"([+-]?\d+) */ *(\d+)", re.ASCII)
 _MAX_DIGITS = MAX_WEIGHT_BITS // 3
 
 
+def _text(value: Any) -> str:
+    """`str`, but with a decimal point for an `mpfr`, which follows the locale."""
+    text = str(value)
+    return text.replace(locale.localeconv()["decimal_point"], ".") if type(value) is mpfr else text
+
+
 def show(value: Any) -> str:
     """A value for a message, short even if it has a million digits."""
     if isinstance(value, int | mpz):
@@ -28,7 +35,7 @@ def show(value: Any) -> str:
         return f"{'' if exact else 'about '}{'-' * (value < 0)}2**{value.bit_length() - 1}"
     if isinstance(value, Fraction | mpq):
         return f"{show(value.numerator)}/{show(value.denominator)}".removesuffix("/1")
-    text = repr(value) if isinstance(value, str) else str(value)
+    text = repr(value) if isinstance(value, str) else _text(value)
     return text if len(text) <= 40 else text[:37] + "..."
 
 
@@ -140,7 +147,7 @@ def signed_rational(value: Any, name: str) -> mpq:
     elif isinstance(value, np.floating):
         result = _parse(np.format_float_scientific(value, unique=True), name)
     elif isinstance(value, str | Decimal | mpfr):
-        result = _parse(str(value).strip(), name)
+        result = _parse(_text(value).strip(), name)
     else:
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
     return result

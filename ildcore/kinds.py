@@ -12,7 +12,7 @@ from . import searches
 from ._values import show
 from .checks import classwise, common, matchers, partitioned, range_code
 from .checks.report import Trial
-from .codes import description, from_target
+from .codes import description, from_target, latest
 from .codes.base import Code
 from .codes.ccdm import CCDM
 from .codes.classwise import ClasswiseCode, is_summed
@@ -168,4 +168,5 @@ def from_json(text: str | bytes) -> Code:
     if not isinstance(name, str) or name not in KINDS:
         raise ILDError(f'"code" in the description is {show(name)}, not one of {", ".join(KINDS)}')
     code = KINDS[name].code
-    return code(**description.arguments(fields, code.schema))
+    arguments = description.arguments(fields, code.schema)
+    return latest.reused({"code": name, **fields}, lambda: code(**arguments))

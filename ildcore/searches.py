@@ -27,8 +27,9 @@ from .codes.range_code import RangeCode
 from .errors import ILDError, LimitError
 from .limits import MAX_N
 from .measures import class_sample, partitions, spectrum
-from .measures.interval import PRECISION, decimal, in_bits
-from .measures.llf import rough_divergence
+from .measures.classwise import rough_divergence as rough_classwise
+from .measures.interval import PRECISION, Interval, decimal, in_bits
+from .measures.llf import rough_divergence as rough_llf
 from .measures.range_bound import RangeBound, letter_terms, whole_part
 from .measures.saddle import saddle_of
 from .target import Target
@@ -86,7 +87,16 @@ class Search:
         deviation = math.sqrt(self.n * self.target.varentropy)
         return int(self.n * self.target.entropy - deviations(self.budget) * deviation)
 
-    def if_within(self, code: Code) -> Code | None:
+    def if_within(self, code: Code, rough: Callable[[], Interval] | None = None) -> Code | None:
+        """The code, if it meets the budget. A `rough` interval mostly spares the tight one.
+
+        The tight one's upper end is within 1e-12 of the value, so both give the same answer.
+        """
+        with contextlib.suppress(TooWide):
+            if rough and (known := rough()).lo > self.budget:
+                return None
+            if rough and known.hi <= self.budget * mpq(999, 1000):
+                return code
         return code if code.divergence().hi <= self.budget else None
 
     def best(self, attempt: Attempt, guess: Callable[[], int]) -> Code | None:
@@ -141,12 +151,7 @@ def llf(search: Search) -> Code | None:
 
     def attempt(bits: int) -> Code | None:
         code = LLFCode(target, n, bits=bits)
-        # A tight interval's upper end is within 1e-12 of the value, so this agrees with it.
-        with contextlib.suppress(TooWide):
-            rough = rough_divergence(table, code.K)
-            if rough.lo > budget or rough.hi <= budget * mpq(999, 1000):
-                return code if rough.hi <= budget else None
-        return search.if_within(code)
+        return search.if_within(code, lambda: rough_llf(table, code.K))
 
     return search.best(attempt, search.guess)
 
@@ -171,17 +176,18 @@ def mlf(search: Search) -> Code | None:
 def classwise(search: Search) -> Code | None:
     target, n = search.target, search.n
     grouping = Grouping.of_target(target, n)
-    shared_table = table_of(target, n) if is_summed(target, n) else None
+    table = table_of(target, n) if is_summed(target, n) else None
 
     def guess() -> int:
-        if shared_table:
+        if table:
             return int(search.guess() - (len(grouping.groups) - 1) * math.log2(n) / 2)
         return int(saddle_of(target, n).most_bits(min(log_nats(search.budget), -1e-3)))
 
     def attempt(bits: int) -> Code | None:
         if not class_sample.is_in_reach(grouping, 1 << bits):
             return None
-        return search.if_within(ClasswiseCode(target, n, bits=bits))
+        rough = functools.partial(rough_classwise, table, 1 << bits) if table else None
+        return search.if_within(ClasswiseCode(target, n, bits=bits), rough)
 
     return search.best(attempt, guess)
 

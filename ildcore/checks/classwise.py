@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from gmpy2 import mpq
 
+from .._decimals import format_number
 from ..codes.classwise import ClasswiseCode
 from ..measures import class_sample, moment
 from . import common, table
@@ -34,7 +35,7 @@ def _edges(code: ClasswiseCode) -> Finding:
 def _below_moment_bound(code: ClasswiseCode) -> Finding:
     bound, divergence = moment.divergence(code.target, code.n, code.K), code.divergence()
     expect(divergence.lo <= bound.hi, f"D is in {divergence}, above the bound {bound}")
-    return full(f"{divergence.hi:.6Ug} <= {bound.hi:.6Ug}")
+    return full(" <= ".join(format_number(value.hi, ".6Ug") for value in (divergence, bound)))
 
 
 def _evenly_dealt(code: ClasswiseCode, strings: list[String]) -> None:

@@ -11,6 +11,7 @@ from gmpy2 import mpq, mpz
 
 from .. import bounds
 from .._arrays import Letters
+from .._decimals import format_number
 from .._kernels.arithmetic.reals import real
 from .._values import show
 from ..classes.strings import all_strings, are_few
@@ -103,9 +104,7 @@ def _round_trips(code: Code, count: int) -> Finding:
 def above_limit(code: Code) -> Finding:
     limit, divergence = bounds.limit(code.target, code.n, code.K), code.divergence()
     expect(limit.lo <= divergence.hi, f"D is in {divergence}, below the limit {limit}")
-    return full(
-        f"{limit:.6g} <= {divergence.hi:.6Ug}" if limit.lo else f"0 <= {divergence.hi:.6Ug}"
-    )
+    return full(f"{limit if limit.lo else 0:.6g} <= {format_number(divergence.hi, '.6Ug')}")
 
 
 def above_cheap_limit(code: Code) -> Finding:
@@ -127,10 +126,16 @@ def trials_of_any_code(code: Code) -> Iterator[Trial]:
     yield from trials(code)
 
 
+def is_small(code: Code) -> bool:
+    """Whether to try every string. Long weights make each of them more work."""
+    work = 1 + code.n * code.target.total.bit_length() // 256
+    return are_few(code.target, code.n, SMALL // work)
+
+
 def if_small(code: Code, name: str, check: Callable[[list[String]], None]) -> Iterator[Trial]:
     def trial() -> Finding:
         check(strings := every_string(code))
         return full(f"all {len(strings):,} strings, and D by its definition")
 
-    if are_few(code.target, code.n, SMALL // (1 + code.n * code.target.total.bit_length() // 256)):
+    if is_small(code):
         yield name, trial

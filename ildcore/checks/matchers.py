@@ -8,7 +8,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from ..classes.strings import all_strings, are_few
+from ..classes.strings import all_strings
 from ..codes.ccdm import CCDM
 from ..codes.matcher import Matcher
 from ..codes.optimal import OptimalDM
@@ -145,11 +145,5 @@ def trials(code: Matcher, share: int = 1) -> Iterator[Trial]:
     else:
         yield "limit <= D", lambda: common.above_cheap_limit(code)
     yield from common.trials(code, words)
-    if _is_small(code):
+    if common.is_small(code):
         yield "one to one", lambda: _one_to_one(code)
-
-
-def _is_small(code: Matcher) -> bool:
-    """Whether to try every string. Long weights make each of them more work."""
-    work = 1 + code.n * code.target.total.bit_length() // 256
-    return are_few(code.target, code.n, common.SMALL // work)

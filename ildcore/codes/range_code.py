@@ -41,8 +41,8 @@ def check_room(steps: Steps, n: int, bits: int) -> None:
         needed = -(-(bits + GUARD_BITS << LOG_BITS) // steps.log_letters)
         fewer = f"at most {most} bits, or " if most >= 0 else ""
         raise ILDError(
-            f"a range code keeps {GUARD_BITS} guard bits, so {show(bits)} bits do not fit "
-            f"{n:,} letters out of {len(steps.letters):,}; choose {fewer}an n from {needed:,} up, "
+            f"K is 2**{show(bits)}, too many for {n:,} letters out of {len(steps.letters):,}, as a "
+            f"range code keeps {GUARD_BITS} guard bits; choose {fewer}an n from {show(needed)} up, "
             "or LLFCode"
         )
 

@@ -11,6 +11,7 @@ terms are too small to be worth summing.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from gmpy2 import mpz
@@ -20,7 +21,7 @@ from .._arrays import Floats
 from .._kernels.arithmetic.reals import Real
 from .._values import log2
 from ..classes.table import ClassTable
-from .interval import ZERO, Effort, Interval, excess_of_ratio, refine
+from .interval import ROUGH, ZERO, Effort, Interval, excess_of_ratio, in_bits, refine
 from .masses import Masses, log_sum
 
 
@@ -48,6 +49,15 @@ def divergence(table: ClassTable, K: int) -> Interval:
     """D in bits, with the effort raised until the interval is tight."""
     if _is_even(table, mpz(K)):
         return ZERO
+    return refine(_nats(table, K), table.classes)
+
+
+def rough_divergence(table: ClassTable, K: int) -> Interval:
+    """Proven too, but only to a digit or two, from far fewer classes."""
+    return ZERO if _is_even(table, mpz(K)) else in_bits(_nats(table, K)(ROUGH))
+
+
+def _nats(table: ClassTable, K: int) -> Callable[[Effort], Real]:
     large = reaching(table, K)
     # log2 of a bound on what each class adds, to a or to the mean of the bracket
     logs = table.log_masses + np.where(large, 2 * (log2(K) - table.kernel.log_sizes), 0)
@@ -66,4 +76,4 @@ def divergence(table: ClassTable, K: int) -> Interval:
             uneven += masses.probability(c) * size * bracket / K
         return uneven / (1 - refused) - (-refused).log1p()
 
-    return refine(nats, table.classes)
+    return nats

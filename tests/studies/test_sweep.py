@@ -53,7 +53,7 @@ def test_rows(rows):
     for method, interval in expected.items():
         assert tuple(at[method, 200, 0.3].values())[3:] == (60, interval.lo, interval.hi, None)
     assert all(at[method, 200, 0.3]["error"] is None for method in METHODS)
-    assert all("bits" in at[method, 10, 1.5]["error"] for method in METHODS)
+    assert all("K is" in at[method, 10, 1.5]["error"] for method in METHODS)
 
 
 def test_a_target_that_is_a_product():
