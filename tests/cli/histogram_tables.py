@@ -192,6 +192,10 @@ def saved_table(seed):
     size = rng.choice([2, 3, 3, 4, 4, 5, 6, 8, 14, 20])
     kind, labels = labels_of(rng, size)
     writer = rng.choice([by_csv] * 10 + [by_pandas] * 4 + [by_numpy] * 3 + [by_json, by_uniq])
-    saved = writer(rng, labels, counts_of(rng, size))
+    counts = counts_of(rng, size)
+    saved = writer(rng, labels, counts)
+    is_numbered = (labels[0], counts[0]) == ("0", 1)  # like pandas' header for unnamed columns
     is_square = size == 2 and all(str(label).lstrip("-").isdigit() for label in labels)
-    return saved._replace(kind=f"{saved.kind}: {kind}", is_twin=saved.is_twin or is_square)
+    return saved._replace(
+        kind=f"{saved.kind}: {kind}", is_twin=saved.is_twin or is_square or is_numbered
+    )

@@ -88,7 +88,7 @@ class Table(NamedTuple):
 
     def has_corner(self, row: Row) -> bool:
         """Whether the row's first cell is missing or empty, and not a label that is a space."""
-        is_space = self.delimiter != SPACES and row.text.startswith((" ", '" '))
+        is_space = row.text.startswith('" ' if self.delimiter == SPACES else (" ", '" '))
         return not row.cells[0].text and not is_space and self.delimiter is not None
 
     def is_sentence(self, row: Row) -> bool:

@@ -15,6 +15,11 @@ _VALUES = re.compile(
 _PERHAPS_VALUES = re.compile(r"(?<![a-z])(freq[a-z]*|weights?)(?![a-z])|^[pqn%]$", re.IGNORECASE)
 
 
+def names_values(name: str) -> bool:
+    """Whether a column's name plainly says that it holds values."""
+    return bool(_VALUES.search(name))
+
+
 def _is_signed(cells: Sequence[Cell]) -> bool:
     return any((cell.value or 0) < 0 for cell in cells)
 
@@ -35,8 +40,7 @@ class Columns:
         self.has_index = is_unnamed and len(self.numeric) > 1 and self.numeric[0] == 0
 
     def is_named(self, i: int) -> bool:
-        """Whether its name plainly says that it holds values."""
-        return bool(_VALUES.search(self.names[i]))
+        return names_values(self.names[i])
 
     def _are_shares(self, i: int) -> bool:
         return are_shares(self.table, self.columns[i])
@@ -68,7 +72,7 @@ class Columns:
         if self._are_shares(i):
             return True
         if any(self._are_shares(j) and not self._agree([i, j]) for j in others):
-            return self.is_named(i) and i == candidates[-1]
+            return self.is_named(i) and (i == candidates[-1] or not is_rising(column))
         if i == candidates[-1]:
             is_disorderly = any(not is_rising(self.columns[j]) for j in others)
             return self.is_named(i) or not (is_even(column) and is_disorderly)
@@ -143,7 +147,7 @@ class Columns:
         if all(number(cell.text, other_mark) is not None for cell in strays):
             return True
         if not any(cell.text for cell in column):
-            return self.is_named(i) and not (chosen is not None and self.is_named(chosen))
+            return bool(self.names[i]) and not (chosen is not None and self.is_named(chosen))
         if chosen is None:
             return 2 * words <= len(column)
         if self.is_named(chosen) and not is_even(self.columns[chosen]):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ..._values import show
 from .cells import Cell, Row, Table, is_counting, is_rising
 from .choices import SPACES, Choices, Fork, Unreadable
+from .columns import names_values
 
 _YEARS = range(1900, 2100)
 
@@ -179,7 +180,9 @@ def _check_header(shape: _Shape, at: int) -> None:
         return
     label, value, above = row.cells[0], shape.value_of(row), shape.rows[at - 1]
     starts_the_alphabet = (label.text + first.cells[0].text) in ("ab", "AB")
-    is_like_the_labels = shape.numeric[0] > 0 and not shape.stands_out(at)
+    is_like_the_labels = shape.numeric[0] > 0 and not (
+        shape.stands_out(at) or names_values(value.text)
+    )
     is_below_a_header = (
         shape.may_be_header(at - 1)
         and not above.is_set_apart

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -75,7 +76,10 @@ def _object_rows(members: _Object, column: int | str | None) -> tuple[list[list[
 
 def json_table(text: str, choices: Choices) -> Table | None:
     """None if the text is not a JSON object or list."""
-    if not text.lstrip().startswith(("{", "[")):
+    if fenced := re.fullmatch(r"```\w*\s(.*)```", text.strip(), re.DOTALL):
+        text = fenced[1]
+    has_object = bool(re.search(r"""^[ \[]*\{\s*(["']).*\1 *:""", text[:1000], re.MULTILINE))
+    if not (has_object or text.lstrip().startswith(("{", "["))):
         return None
     try:
         # Numbers stay text, so that they keep their digits.
@@ -84,7 +88,7 @@ def json_table(text: str, choices: Choices) -> Table | None:
     except RecursionError:
         raise Unreadable("it is nested too deeply; save only the counts") from None
     except json.JSONDecodeError as error:
-        if text.lstrip()[0] == "{" and text[: error.pos + 1].strip(" \t\r\n{")[:1] in ('"', "'"):
+        if has_object:
             raise Unreadable(f"it is not valid JSON: {error}") from None
         return None
     names: list[str] = []

@@ -39,7 +39,7 @@ class Line(NamedTuple):
 
 def decoded(data: bytes) -> str:
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data:
+    if encoding is None and 10 * data.count(0) > len(data):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
@@ -47,7 +47,9 @@ def decoded(data: bytes) -> str:
         # Every legacy code page spells numbers alike, and the labels do not matter.
         text = "\0" if encoding else data.decode("cp1252", "replace")
     if "\0" in text or data.startswith(_BINARY_FILES):
-        raise Unreadable("it is not a text file; save the histogram as CSV, JSON or .npy")
+        raise Unreadable(
+            "it is not a text file, or has a NUL byte; save the histogram as CSV, JSON or .npy"
+        )
     return text.removeprefix("\ufeff")
 
 
@@ -168,7 +170,7 @@ def uniq_table(lines: list[Line]) -> Table | None:
     has_numbers = len(set(map(len, words))) == 1 and any(
         all(number(word) is not None for word in column) for column in zip(*words)
     )
-    is_plain = all(len(count) >= 7 and label[:1].isalnum() for _, count, label in counted)
+    is_plain = all(len(count) >= 7 and re.match(r"[-+.\w]", label) for _, count, label in counted)
     if has_numbers and (not is_plain or is_rising([row.cells[0] for row in rows])):
         return None
     return Table(rows, "the output of uniq -c", header=False, column=0)
@@ -197,10 +199,14 @@ def _is_data(row: Row, data: list[Row], numeric: list[int], comments: bool | Non
     if comments or len(row.cells) == 1:
         return False
     values = [row.cells[i] for i in numeric if i < len(row.cells)] if data else row.cells[-1:]
-    if len(row.cells) != len(model) or not values or any(cell.is_word for cell in values):
+    # pandas prints a header indented, and one cell short. Its first name may start with "#".
+    is_printed_header = len(data) == 1 and row.text[0] == " " and len(row.cells) == len(model) - 1
+    is_shaped = len(row.cells) == len(model) and values and not any(c.is_word for c in values)
+    if not (is_shaped or is_printed_header):
         return False
     may_be_comment = (
-        label.startswith("# ")
+        is_printed_header
+        or label.startswith("# ")
         or (label == "#" and (not data or row.line < data[0].line or model[0].form != "symbol"))
         or (number(label[1:]) is not None and model[0].value is not None)
     )

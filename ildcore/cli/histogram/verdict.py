@@ -65,10 +65,10 @@ def _offer(reading: Reading, given: Choices, rivals: list[Reading]) -> str:
         if len({getattr(rival.choices, field) for rival in rivals}) == 1:
             choices = choices.but(**{field: getattr(given, field)})
     weights = repr(reading.target).removeprefix("Target(").removesuffix(")")
-    return f"{choices.flags_beyond(given)} for {weights}"
+    return f"{choices.flags_beyond(given) or reading.choices.flags_beyond(given)} for {weights}"
 
 
-def _refusal(outcomes: list[Outcome], given: Choices) -> ILDError:
+def _refusal(outcomes: list[Outcome], given: Choices, everything: list[Outcome]) -> ILDError:
     readings = [reading for outcome in outcomes for reading in outcome.readings]
     failures = [failure for outcome in outcomes for failure in outcome.failures]
     questions = [question for outcome in outcomes for question in outcome.questions]
@@ -82,8 +82,15 @@ def _refusal(outcomes: list[Outcome], given: Choices) -> ILDError:
             f"it sums to {readings[0].total}, which is neither 1 nor 100; give whole counts, or "
             "pass --normalize to take the values as weights"
         )
-    rivals = list(distinct.values())
-    offers = ", or ".join(_offer(reading, given, rivals) for reading in rivals)
+    # A reading under another delimiter that lost may be a rival again once a flag is given.
+    rivals = list(distinct.values()) + [
+        other
+        for outcome in everything
+        for other in outcome.readings
+        if (other.is_scaled or other.is_near)
+        and other.choices.delimiter != readings[0].choices.delimiter
+    ]
+    offers = ", or ".join(_offer(reading, given, rivals) for reading in distinct.values())
     why = questions[0] if questions else "its cells and numbers may be split in two ways"
     otherwise = f" (read otherwise, {failures[0]})" if failures and len(distinct) == 1 else ""
     return ILDError(f"it is ambiguous: {why}; pass {offers}{otherwise}")
@@ -94,5 +101,5 @@ def verdict(outcomes: list[Outcome], given: Choices) -> Reading:
     best = _best_supported(outcomes)
     usable = [r for outcome in best for r in outcome.readings if not _needs_normalize(r)]
     if len({reading.target for reading in usable}) != 1 or not all(map(_is_settled, best)):
-        raise _refusal(best, given)
+        raise _refusal(best, given, outcomes)
     return usable[0]
