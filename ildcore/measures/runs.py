@@ -78,16 +78,12 @@ def joined(runs: Sequence[Run]) -> list[Run]:
 def probability_of(table: ClassTable, load: mpz) -> mpq:
     """load / scale in lowest terms, without a gcd of two long numbers.
 
-    The scale is total^n. If a higher power of the total has no more in common with the load than a
-    lower one, then the lower one has all that they can share, and it is seldom long.
+    The scale is total^n. If what the load shares with a power of the total also divides the power
+    below, then no higher power shares more. That power is seldom long.
     """
-    total, power = mpz(table.target.total), 1
-    common = gmpy2.gcd(load, total)
-    while common > 1 and power < table.n:
+    total, power = mpz(table.target.total), min(4, table.n)
+    while total ** (power - 1) % (common := gmpy2.gcd(load, total**power)) and power < table.n:
         power = min(4 * power, table.n)
-        common, before = gmpy2.gcd(load, total**power), common
-        if common == before:
-            break
     return reduced_by(load, table.scale, common)
 
 

@@ -12,7 +12,7 @@ most T + 1 runs.
 """
 
 from libc.stdint cimport uint32_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
 import numpy as np
 
@@ -33,6 +33,7 @@ from ..arithmetic.wide cimport (
 
 cdef struct Scratch:
     Int base      # what every height is measured from
+    Int lightest  # the least height before the class
     Int messages  # in the runs that the class reaches
     Int volume    # the class's strings, and the levels that those messages had before
     Int level     # to which the class raises them
@@ -40,26 +41,44 @@ cdef struct Scratch:
     Int room      # for one step of a computation
 
 
+cdef Ints side_by_side(size_t count, size_t size):
+    """Zeros that get their `size` limbs all at once.
+
+    Allocated as the runs appear, they would lie between the deals, each on a page of its own, and
+    a pass over them would spend most of its time waiting for memory.
+    """
+    cdef Ints numbers = Ints(count)
+    cdef size_t i
+    for i in range(count):
+        gmp.limbs_write(&numbers.at[i], size)
+    return numbers
+
+
 cdef class Basin:
     """The runs while they are being filled. They are numbered in the order of their making."""
 
     cdef size_t count
+    cdef Ints K              # one number: the sum of `sizes`
     cdef Ints firsts, sizes  # the first message of each run, and its number of messages
-    cdef Ints heights        # its load above `base`; the rest alone while a class is let in
-    cdef Ints each           # a message's strings of the latest class; until then its level
+    cdef Ints heights        # its load less `base`; while a class is let in, less its level too
+    cdef Ints missed         # `level`, less the strings of the latest class for each message
     cdef Buffer buffer
     cdef uint32_t* by_message  # the runs in the order of their messages
     cdef uint32_t* by_height   # and by rising height, the lower messages first among equals
     cdef uint32_t* spare       # room for sorting
     cdef ScratchArea area
 
-    def __cinit__(self, size_t capacity, K):
-        self.firsts, self.sizes = Ints(capacity), Ints(capacity)
-        self.heights, self.each = Ints(capacity), Ints(capacity)
+    def __cinit__(self, size_t capacity, K, heaviest):
+        cdef size_t count_limbs = borrow(K).size + 1
+        self.firsts = side_by_side(capacity, count_limbs)
+        self.sizes = side_by_side(capacity, count_limbs)
+        self.heights = side_by_side(capacity, borrow(heaviest).size + 2)
+        self.missed = side_by_side(capacity, 2)
         self.buffer, self.area = Buffer(3 * capacity * sizeof(uint32_t)), ScratchArea()
         self.by_message = <uint32_t*>self.buffer.data
         self.by_height, self.spare = self.by_message + capacity, self.by_message + 2 * capacity
-        self.count = 1
+        self.count, self.K = 1, Ints(1)
+        gmp.set(self.K.at, borrow(K))
         gmp.set(self.sizes.at, borrow(K))
 
     cdef inline Scratch* scratch(self) noexcept nogil:
@@ -71,59 +90,75 @@ cdef class Basin:
         return not less(&self.heights.at[b], &self.heights.at[a]) and less(&self.firsts.at[a],
                                                                            &self.firsts.at[b])
 
-    cdef size_t end_of_rise(self, size_t i, size_t count) noexcept nogil:
-        while i + 1 < count and self.lower(self.by_height[i], self.by_height[i + 1]):
-            i += 1
-        return min(i + 1, count)
-
-    cdef void sort(self, size_t count) noexcept nogil:
-        """Sort the start of `by_height`. It comes in a few rising pieces, which are merged."""
+    cdef void merge(self, size_t first, size_t middle, size_t stop) noexcept nogil:
+        """Merge two sorted pieces of `by_height`."""
         cdef uint32_t* runs = self.by_height
-        cdef size_t first, middle, stop, a, b, i
-        cdef bint done = False
-        while not done:
-            stop = 0
-            while stop < count:
-                first = stop
-                middle = self.end_of_rise(first, count)
-                stop = self.end_of_rise(middle, count)
-                memcpy(self.spare, runs + first, (middle - first) * sizeof(uint32_t))
-                a, b, i = 0, middle, first
-                while i < b:
-                    if b < stop and self.lower(runs[b], self.spare[a]):
-                        runs[i], b = runs[b], b + 1
-                    else:
-                        runs[i], a = self.spare[a], a + 1
-                    i += 1
-                done = first == 0
+        cdef size_t a = 0, b = middle, i = first
+        if first == middle or middle == stop or self.lower(runs[middle - 1], runs[middle]):
+            return
+        memcpy(self.spare, runs + first, (middle - first) * sizeof(uint32_t))
+        while i < b:
+            if b < stop and self.lower(runs[b], self.spare[a]):
+                runs[i], b = runs[b], b + 1
+            else:
+                runs[i], a = self.spare[a], a + 1
+            i += 1
+
+    cdef void sort(self, size_t first, size_t stop) noexcept nogil:
+        cdef size_t middle = (first + stop) // 2
+        if stop - first > 1:
+            self.sort(first, middle)
+            self.sort(middle, stop)
+            self.merge(first, middle, stop)
+
+    cdef size_t find_level_0(self, const Int* weight) noexcept nogil:
+        """Count the runs of level 0, which are most where the classes lie close together."""
+        cdef Scratch* t = self.scratch()
+        cdef size_t i, low = 1, high = self.count
+        gmp.set(&t.lightest, &self.heights.at[self.by_height[0]])
+        if t.lightest.size > weight.size:  # keep the heights short
+            gmp.add(&t.base, &t.base, &t.lightest)
+            for i in range(self.count):
+                gmp.sub(&self.heights.at[i], &self.heights.at[i], &t.lightest)
+            gmp.set_ui(&t.lightest, 0)
+        gmp.add(&t.room, &t.lightest, weight)
+        while low < high:
+            i = (low + high) // 2
+            if less(&self.heights.at[self.by_height[i]], &t.room):
+                low = i + 1
+            else:
+                high = i
+        return low
 
     cdef size_t submerge(self, const Int* size, const Int* weight) noexcept nogil:
-        """Count the runs that a class reaches. Sets their levels and rests, `level` and `left`."""
+        """Count the runs that a class reaches, and set `level` and `left`.
+
+        Their levels move from `heights` to `missed`, and they are sorted by what remains.
+        """
         cdef Scratch* t = self.scratch()
-        cdef size_t i, reached = self.count
+        cdef size_t i, lowest = self.find_level_0(weight), reached = lowest
         cdef uint32_t run
-        cdef Int* height
-        gmp.set(&t.room, &self.heights.at[self.by_height[0]])
-        gmp.add(&t.base, &t.base, &t.room)
         for i in range(self.count):
-            gmp.sub(&self.heights.at[i], &self.heights.at[i], &t.room)
-        gmp.set_ui(&t.messages, 0)
+            self.missed.at[i].size = 0
+        gmp.set(&t.messages, self.K.at)
+        for i in range(lowest, self.count):
+            gmp.sub(&t.messages, &t.messages, &self.sizes.at[self.by_height[i]])
         gmp.set(&t.volume, size)
-        for i in range(self.count):
-            run = self.by_height[i]
-            height = &self.heights.at[run]
-            if less(height, weight):
-                self.each.at[run].size = 0
-            else:
-                gmp.fdiv_qr(&self.each.at[run], &t.left, height, weight)
-                gmp.mul(&t.room, &t.messages, &self.each.at[run])
-                if less(&t.volume, &t.room):
-                    reached = i
-                    break
-                gmp.set(height, &t.left)
-                gmp.addmul(&t.volume, &self.sizes.at[run], &self.each.at[run])
+        while reached < self.count:
+            run = self.by_height[reached]
+            gmp.sub(&t.room, &self.heights.at[run], &t.lightest)
+            gmp.fdiv_qr(&self.missed.at[run], &t.left, &t.room, weight)
+            gmp.mul(&t.room, &t.messages, &self.missed.at[run])
+            if less(&t.volume, &t.room):
+                self.missed.at[run].size = 0
+                break
+            gmp.add(&self.heights.at[run], &t.lightest, &t.left)
+            gmp.addmul(&t.volume, &self.sizes.at[run], &self.missed.at[run])
             gmp.add(&t.messages, &t.messages, &self.sizes.at[run])
+            reached += 1
         gmp.fdiv_qr(&t.level, &t.left, &t.volume, &t.messages)
+        self.sort(lowest, reached)
+        self.merge(0, lowest, reached)
         return reached
 
     cdef void split(self, uint32_t run, const Int* kept) noexcept nogil:
@@ -133,46 +168,50 @@ cdef class Basin:
         gmp.sub(&self.sizes.at[upper], &self.sizes.at[run], kept)
         gmp.set(&self.sizes.at[run], kept)
         gmp.set(&self.heights.at[upper], &self.heights.at[run])
-        gmp.set(&self.each.at[upper], &self.each.at[run])
+        gmp.set(&self.missed.at[upper], &self.missed.at[run])
         insert_after(self.by_message, upper, run, <uint32_t>upper)
         insert_after(self.by_height, upper, run, <uint32_t>upper)
         self.count += 1
 
     cdef void fill(self, const Int* size, const Int* weight) noexcept nogil:
-        """Let in a class: set `each` and the new height of every run, splitting at most one."""
+        """Let in a class: set `missed` and the new height of every run, splitting at most one."""
         cdef Scratch* t = self.scratch()
-        cdef size_t i, reached = self.submerge(size, weight)
+        cdef size_t i, raised = 0, reached = self.submerge(size, weight)
         cdef uint32_t run
         gmp.mul(&t.room, &t.level, weight)
         gmp.add(&t.base, &t.base, &t.room)
-        for i in range(reached, self.count):
-            run = self.by_height[i]
-            gmp.sub(&self.heights.at[run], &self.heights.at[run], &t.room)
-            self.each.at[run].size = 0
-        for i in range(reached):
-            run = self.by_height[i]
-            gmp.sub(&self.each.at[run], &t.level, &self.each.at[run])
-        self.sort(reached)
-        i = 0
+        if t.level.size:
+            for i in range(reached, self.count):
+                run = self.by_height[i]
+                gmp.sub(&self.heights.at[run], &self.heights.at[run], &t.room)
+                gmp.set(&self.missed.at[run], &t.level)
         while t.left.size:
-            run = self.by_height[i]
+            run = self.by_height[raised]
             if less(&t.left, &self.sizes.at[run]):
                 self.split(run, &t.left)
+                reached += 1
             gmp.sub(&t.left, &t.left, &self.sizes.at[run])
-            gmp.add_ui(&self.each.at[run], &self.each.at[run], 1)
+            gmp.sub_ui(&self.missed.at[run], &self.missed.at[run], 1)
             gmp.add(&self.heights.at[run], &self.heights.at[run], weight)
-            i += 1
-        self.sort(self.count)
+            raised += 1
+        # The runs that took a string more are above all the others that the class has reached.
+        memcpy(self.spare, self.by_height, raised * sizeof(uint32_t))
+        memmove(self.by_height, self.by_height + raised, (reached - raised) * sizeof(uint32_t))
+        memcpy(self.by_height + reached - raised, self.spare, raised * sizeof(uint32_t))
+        self.merge(reached - raised, reached, self.count)
 
     cdef size_t find_segments(self) noexcept nogil:
         """Put the first run of each segment into `spare`, and count them."""
         cdef size_t i, count = 1
-        cdef const Int* each = &self.each.at[0]
+        cdef const Int* missed = &self.missed.at[0]
         cdef const Int* before
         self.spare[0] = 0
         for i in range(1, self.count):
-            before, each = each, &self.each.at[self.by_message[i]]
-            if less(before, each) or less(each, before):
+            before, missed = missed, &self.missed.at[self.by_message[i]]
+            # The only negative value is -1, which its size tells from all others.
+            if missed.size != before.size or (
+                missed.size > 0 and (less(before, missed) or less(missed, before))
+            ):
                 self.spare[count] = self.by_message[i]
                 count += 1
         return count
@@ -184,7 +223,8 @@ cdef class Basin:
         gmp.set_ui(&t.volume, 0)
         for i in range(1, last):
             gmp.sub(&t.room, &self.firsts.at[self.spare[i]], &self.firsts.at[self.spare[i - 1]])
-            gmp.addmul(&t.volume, &t.room, &self.each.at[self.spare[i - 1]])
+            gmp.sub(&t.left, &t.level, &self.missed.at[self.spare[i - 1]])
+            gmp.addmul(&t.volume, &t.room, &t.left)
             offsets.store(i, &t.volume)
         offsets.store(last, size)
 
@@ -216,7 +256,7 @@ cdef class WaterFilling:
     """The whole assignment. Here the runs are numbered in the order of their messages."""
 
     def __cinit__(self, Table table, K):
-        cdef Basin basin = Basin(table.classes + 1, K)
+        cdef Basin basin = Basin(table.classes + 1, K, table.weight(0))
         cdef size_t c, i, run
         cdef uint32_t* runs
         self.table = table
