@@ -5,6 +5,7 @@ code takes its place. The decoder is the same for both.
 """
 
 import bisect
+import math
 from abc import abstractmethod
 from typing import Any, ClassVar, SupportsIndex
 
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, Letters, as_letters, check_alphabet, one_word, raw
 from .._frozen import lazy
 from .._kernels.arithmetic.memory import require
+from .._kernels.arithmetic.reals import real
 from .._kernels.coders.coder import Coder
 from .._kernels.tables.shares import Shares
 from .._randomness import Rng
@@ -295,10 +297,11 @@ class PartitionedCode(Code):
         """
         if self._resolution:
             return self._resolution.entropy()
-        surprises = -self.table.log_probabilities - log2(self.K)
-        return max(
-            0.0, float((self._ideal_class_shares() * surprises).sum()) - float(self.divergence())
-        )
+        # The mean of -log2 Q^n(word) is log2 K + H(word | message) + D.
+        table, total = self.table, self.target.total
+        nats = [float((real(total - weight, 64) / weight).log1p()) for weight in table.weights]
+        surprise = self.n * math.fsum(table.group_shares(self._ideal_class_shares()) * nats)
+        return max(0.0, surprise / math.log(2) - log2(self.K) - float(self.divergence()))
 
     def _divergence(self) -> Interval:
         if self._resolution:

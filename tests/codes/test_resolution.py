@@ -188,10 +188,12 @@ def test_the_figures_of_the_theorems_code(n):
     assert code.letter_pmf() == pytest.approx(ideal.letter_pmf(), rel=1e-9)
 
 
-def test_a_tiny_entropy_keeps_its_digits():
+@pytest.mark.parametrize("kind", [LLFCode, MLFCode])
+@pytest.mark.parametrize("B", [None, 200])
+def test_a_tiny_entropy_keeps_its_digits(kind, B):
     q = 3e-30
-    entropy = LLFCode([10**30, 3], 1, K=1, random_bits=200).random_entropy()
-    assert entropy == pytest.approx(q * math.log2(math.e / q), rel=1e-12, abs=0)
+    entropy = kind([10**30, 3], 10, K=1, random_bits=B).random_entropy()
+    assert entropy == pytest.approx(10 * q * math.log2(math.e / q), rel=1e-11, abs=0)
 
 
 def test_bad_z():
