@@ -214,6 +214,11 @@ def design_for_bits(
         return code is None
 
     n = 1 + count_true(is_too_short, longest, length_near(target, size, budget))
+    if method in ("auto", "best") and n > 1:
+        # The bits drop where LLF's table ends, so a block before that may do although n - 1 fails.
+        last = count_true(lambda below: Plan(target, below + 1).fits, n - 1, n - 1)
+        if 0 < last < n - 1 and most_bits_within(target, last, budget, "llf", size, size):
+            n = 1 + count_true(is_too_short, last, last if n < 2 * last else 0)
     if isinstance(result := found.get(n), Code):
         return result
     raise result or ILDError(

@@ -203,7 +203,7 @@ def range_code(search: Search) -> Code | None:
     if (floor := in_bits(bound.floor).hi) > budget:
         raise BelowFloor(
             f"rounding alone may cost a range code a divergence of {decimal(floor, 'U', 2)} at "
-            f'n = {n:,}; raise max_divergence above that, or choose the method "best"'
+            f'n = {n:,}; raise max_divergence above that, or try the method "best"'
         )
     search.most = min(search.most, steps.most_bits(n))
     nats = functools.cache(bound.nats)

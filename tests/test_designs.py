@@ -72,6 +72,12 @@ def test_design_for_bits_on_other_targets():
     assert design_for_bits([1] * 256, 3, 1e-6).n == 1
 
 
+def test_design_for_bits_looks_below_the_end_of_the_table(monkeypatch):
+    monkeypatch.setattr("ildcore.classes.table.MAX_TABLE_BYTES", 1 << 20)  # to end it early
+    code = design_for_bits([10**6, 2, 1], 64, 1e3)
+    assert isinstance(code, LLFCode) and code.n == 41
+
+
 @pytest.mark.parametrize(
     ("arguments", "error", "says"),
     [

@@ -26,7 +26,7 @@ def rank_bits(n: int, letters: int) -> int:
     bits = math.ceil(n * math.log2(letters))
     if bits > MAX_RANK_BITS:
         raise LimitError(
-            f"{n:,} letters out of {letters:,} need ranks of {bits:,} bits, and the limit is "
+            f"{n:,} letters out of {letters:,} can carry {bits:,} bits, and the limit is "
             f"{MAX_RANK_BITS:,}; choose a smaller n"
         )
     return bits + 1

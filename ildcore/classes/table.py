@@ -80,12 +80,12 @@ class Plan:
             raise LimitError(
                 f"the class table would have {floor}{show(self.classes)} classes in "
                 f"{mebibytes(self.bytes)}, and the limit is {mebibytes(MAX_TABLE_BYTES)}; "
-                "choose a smaller n, or ClasswiseCode, which needs no table"
+                "choose a smaller n, or RangeCode or ClasswiseCode, which need no table"
             )
         if not self.fits:
             raise LimitError(
                 f"the probability of a string would have {self.weight_bits:,} bits, and the limit "
-                f"is {MAX_PROBABILITY_BITS:,}; round the pmf, or use ClasswiseCode"
+                f"is {MAX_PROBABILITY_BITS:,}; round the pmf, or use RangeCode"
             )
 
     def check_exact(self, what: str) -> None:
