@@ -47,6 +47,7 @@ class Alphabet(Frozen):
 
     Examples
     --------
+    >>> from ildcore import Alphabet
     >>> amplitudes = Alphabet([-3, -1, 1, 3])
     >>> amplitudes.to_symbols([0, 3, 1]).tolist()
     [-3, 3, -1]
@@ -100,6 +101,7 @@ class Alphabet(Frozen):
 
         Examples
         --------
+        >>> from ildcore import Alphabet
         >>> "".join(Alphabet("abn").to_symbols([1, 0, 2, 0, 2, 0]))
         'banana'
         """
@@ -137,6 +139,7 @@ class Alphabet(Frozen):
 
         Examples
         --------
+        >>> from ildcore import Alphabet
         >>> Alphabet("abn").to_letters("banana").tolist()
         [1, 0, 2, 0, 2, 0]
         >>> Alphabet(["to", "be", "or", "not"]).to_letters("not to be").tolist()

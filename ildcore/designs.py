@@ -118,6 +118,7 @@ def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: str = "auto"
 
     Examples
     --------
+    >>> from ildcore import design
     >>> design([0.89, 0.11], 10_000, 1e-6, "best")
     LLFCode(pmf=Target([89, 11]), n=10000, bits=4553)
     >>> design([0.4, 0.3, 0.2, 0.1], 1024, 1e-6, "best")
@@ -188,6 +189,7 @@ def design_for_bits(
 
     Examples
     --------
+    >>> from ildcore import design_for_bits
     >>> design_for_bits([0.89, 0.11], 256, 1e-6)
     LLFCode(pmf=Target([89, 11]), n=741, bits=256)
     """

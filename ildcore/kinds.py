@@ -160,6 +160,7 @@ def from_json(text: str | bytes) -> Code:
 
     Examples
     --------
+    >>> from ildcore import from_json
     >>> from_json('{"format":1,"code":"llf","weights":[89,11],"n":100,"bits":20}')
     LLFCode(pmf=Target([89, 11]), n=100, bits=20)
     """

@@ -178,7 +178,7 @@ for work in (blocks, codes):
         lambda code: LLFCode(FOUR, 256, bits=400),
         lambda code: code.decode(np.arange(code.n) % 2),
         lambda code: code.encode_bits(np.zeros((300, code.bits), np.uint8), workers=2),
-        lambda code: LLFCode(BINARY, 1000, bits=400, random_bits=300).divergence(),
+        lambda code: LLFCode(BINARY, 3000, bits=100, random_bits=2000).divergence(),
     ],
 )
 @pytest.mark.unsanitized

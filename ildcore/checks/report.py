@@ -45,6 +45,7 @@ class Report:
 
     Examples
     --------
+    >>> from ildcore import LLFCode, verify
     >>> report = verify(LLFCode([0.89, 0.11], 10, bits=3))
     >>> report.ok, report.checks[0].scope
     (True, 'full')

@@ -19,6 +19,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
+from .._progress import working
 from .multinomial import multinomial
 from .tradeoff import Counts, Level, Slope, Tradeoff, log, log_factorial, log_self_power
 
@@ -35,6 +36,7 @@ def most_even(letters: int, n: int) -> list[int]:
     return [(n + letters - 1 - i) // letters for i in range(letters)]
 
 
+@working("searching the compositions")
 def least_energy(energies: Sequence[int], n: int, K: int) -> list[int]:
     """The count of each letter. The most even composition must have K words."""
     # No letter should occur more often than one of less energy, so only the first n can occur.

@@ -46,6 +46,7 @@ def partition(
 
     Examples
     --------
+    >>> from ildcore import partition
     >>> partition([0.8, 0.1, 0.1], 2, "mlf")
     [[0], [1, 2]]
     >>> partition([0.8, 0.1, 0.1], 2, "llf")

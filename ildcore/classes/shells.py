@@ -10,6 +10,7 @@ from gmpy2 import mpz
 from .._frozen import lazy
 from .._kernels.arithmetic.memory import require
 from .._kernels.arithmetic.powers import extend_power
+from .._progress import working
 from .._values import log2, ratio, show
 from ..errors import LimitError
 from ..limits import MAX_SHELL_BYTES, MAX_SHELLS
@@ -38,6 +39,7 @@ class Shells:
         self.starts = self._starts()
         require(2 * len(self.starts) * self._shell_bytes)
 
+    @working("counting the shells")
     def _starts(self) -> list[mpz]:
         starts, counts = [mpz(0)], self._lowest_count(self.n)
         while (end := starts[-1] + counts[len(starts) - 1]) < self.K:

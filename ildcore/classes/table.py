@@ -18,6 +18,7 @@ from .._kernels.arithmetic.memory import require
 from .._kernels.tables.explicit import ExplicitTable
 from .._kernels.tables.pair import PairTable
 from .._kernels.tables.table import Table
+from .._progress import working
 from .._sizes import mebibytes
 from .._values import log2, show
 from ..errors import ILDError, LimitError
@@ -241,7 +242,8 @@ def table_of(target: Target, n: int, typical: mpq | None = None) -> ClassTable:
     """The table, shared with whoever holds it. The latest one is kept too, if it is small."""
     table = _in_use.get((target, n, typical))
     if table is None:
-        table = _in_use[target, n, typical] = ClassTable(Plan(target, n, typical))
+        with working("building the class table"):
+            table = _in_use[target, n, typical] = ClassTable(Plan(target, n, typical))
     if table.plan.bytes <= 4 * MAX_CACHE_BYTES:
         _latest[:] = [table]
     return table

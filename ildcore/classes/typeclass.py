@@ -52,6 +52,7 @@ class TypeClass(Frozen):
 
     Examples
     --------
+    >>> from ildcore import TypeClass
     >>> [word.tolist() for word in TypeClass([2, 1], order="lex")]
     [[0, 0, 1], [0, 1, 0], [1, 0, 0]]
     >>> words = TypeClass([3, 1, 1])
@@ -116,6 +117,7 @@ class TypeClass(Frozen):
         --------
         BOOKKEEPER is the 10,743rd of its anagrams:
 
+        >>> from ildcore import Alphabet, TypeClass
         >>> letters = Alphabet("BEKOPR").to_letters("BOOKKEEPER")
         >>> TypeClass([1, 3, 2, 2, 1, 1], order="lex").rank(letters)
         10742
@@ -154,6 +156,7 @@ class TypeClass(Frozen):
 
         Examples
         --------
+        >>> from ildcore import TypeClass
         >>> TypeClass([3, 1, 1], order="lex").unrank(19).tolist()
         [2, 1, 0, 0, 0]
         """

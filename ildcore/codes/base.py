@@ -53,6 +53,7 @@ class Code(Frozen, ABC):
 
     Examples
     --------
+    >>> from ildcore import Code, design
     >>> code = design([0.89, 0.11], 1024, 1e-6)
     >>> isinstance(code, Code), code.bits, code.decode(code.encode(7))
     (True, 376, 7)
@@ -103,7 +104,7 @@ class Code(Frozen, ABC):
         """log2(K) / n, in bits a letter."""
         return log2(self.K) / self.n
 
-    def encode(self, message: int, *, rng: Rng = None) -> Letters:
+    def encode(self, message: SupportsIndex, *, rng: Rng = None) -> Letters:
         """Turn one message into a word.
 
         Parameters
@@ -130,6 +131,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import LLFCode
         >>> code = LLFCode([0.89, 0.11], 100, bits=20)
         >>> word = code.encode(12345)
         >>> word.shape, code.decode(word)
@@ -163,6 +165,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import CCDM
         >>> CCDM([1, 1], 4).decode([1, 0, 1, 0])
         1
         """
@@ -205,6 +208,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import CCDM
         >>> CCDM([1, 1], 4).encode_bits([[0, 0], [0, 1]], workers=2).tolist()
         [[1, 1, 0, 0], [1, 0, 1, 0]]
         """
@@ -253,6 +257,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import CCDM
         >>> CCDM([1, 1], 4).decode_bits([1, 0, 1, 0, 1, 1, 1, 1], on_invalid="zeros").tolist()
         [0, 1, 0, 0]
         """
@@ -294,6 +299,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import CCDM
         >>> CCDM([1, 1], 4).contains([[1, 0, 1, 0], [1, 1, 1, 1]]).tolist()
         [True, False]
         """
@@ -323,6 +329,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import LLFCode
         >>> f"{LLFCode([0.89, 0.11], 20, bits=6).divergence():.4f}"
         '0.1901'
         """
@@ -348,6 +355,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import CCDM
         >>> CCDM([0.7, 0.3], 4).letter_pmf().tolist()
         [0.75, 0.25]
         """
@@ -373,6 +381,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import CCDM
         >>> CCDM([1, 1], 4).rate_loss()
         0.5
         """
@@ -393,6 +402,7 @@ class Code(Frozen, ABC):
 
         Examples
         --------
+        >>> from ildcore import LLFCode
         >>> LLFCode([0.89, 0.11], 100, bits=20).to_json()
         '{"format":1,"code":"llf","weights":[89,11],"n":100,"bits":20}'
         """

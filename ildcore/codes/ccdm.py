@@ -130,6 +130,7 @@ class CCDM(Matcher):
 
     Examples
     --------
+    >>> from ildcore import CCDM
     >>> code = CCDM([0.6, 0.2, 0.2], 5)
     >>> code.composition, code.bits, code.decode(code.encode(11))
     ((3, 1, 1), 4, 11)
@@ -222,6 +223,7 @@ class CCDM(Matcher):
 
         Examples
         --------
+        >>> from ildcore import CCDM
         >>> code = CCDM.least_energy([1, 9, 25, 49], 96, rate=1.5)
         >>> code.bits, code.composition
         (144, (47, 32, 14, 3))

@@ -63,6 +63,7 @@ class ClasswiseCode(Code):
 
     Examples
     --------
+    >>> from ildcore import ClasswiseCode
     >>> code = ClasswiseCode([0.4, 0.3, 0.2, 0.1], 1024, bits=1745)
     >>> code.decode(code.encode(12345))
     12345

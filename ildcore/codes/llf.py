@@ -1,22 +1,20 @@
 """Least likely first: the strings go to the messages in turn, so a remainder decodes them."""
 
-import contextlib
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
 from gmpy2 import mpz
 
 from .._arrays import Floats
-from .._kernels.arithmetic.reals import TooWide
 from .._kernels.coders.llf import LLFCoder
 from .._kernels.tables.shares import LLFShares
+from .._progress import working
 from .._values import log2
 from ..errors import LimitError
 from ..limits import MAX_LOAD_BITS
 from ..measures import llf
-from ..measures.interval import Effort, Interval, efforts, too_hard
+from ..measures.interval import Interval
 from ..measures.runs import Run, llf_runs, weights_of
 from .partitioned import PartitionedCode
 
@@ -65,6 +63,7 @@ class LLFCode(PartitionedCode):
 
     Examples
     --------
+    >>> from ildcore import LLFCode
     >>> code = LLFCode([0.89, 0.11], 1024, bits=376)
     >>> code.decode(code.encode(12345))
     12345
@@ -91,6 +90,7 @@ class LLFCode(PartitionedCode):
             first = (message - (table.total - start - size)) % K
             yield Share(first, (size - first + K - 1) // K)
 
+    @working("summing a message's strings")
     def _load(self, message: mpz) -> mpz:
         table = self.table
         if table.classes <= _FEW_CLASSES and table.plan.exact_fits:
@@ -104,22 +104,18 @@ class LLFCode(PartitionedCode):
         shares = self._shares(message)  # `weigh` asks for the classes in their order
         return table.weigh(lambda _: next(shares).strings)
 
+    @working("listing the runs of messages")
     def _all_runs(self) -> list[Run]:
         return llf_runs(self.table, mpz(self.K))
 
     def _ideal_divergence(self) -> Interval:
         return llf.divergence(self.table, self.K)
 
+    @working("finding the share of each class")
     def _ideal_class_shares(self) -> Floats:
         """The shares are right to a fixed number of places, so a rare letter asks for more."""
         table = self.table
         rarity = math.ceil(log2(table.target.total) - log2(min(table.grouping.masses)))
-        if rarity <= _RARE_BITS:
-            return llf.class_shares(table, self.K)
-        for effort in efforts(table.classes):
-            deeper = Effort(effort.depth + min(rarity, _FLOAT_BITS))
-            with contextlib.suppress(TooWide), np.errstate(over="ignore"):
-                shares = llf.Profile(table, self.K, deeper, merge_ties=False).class_shares()
-                if math.isclose(abs(shares).sum(), 1):
-                    return shares
-        raise too_hard()
+        return llf.class_shares(
+            table, self.K, min(rarity, _FLOAT_BITS) if rarity > _RARE_BITS else 0
+        )

@@ -7,6 +7,8 @@ from .._kernels.arithmetic.memory import require
 from .._kernels.coders.mlf import MLFCoder
 from .._kernels.tables.shares import MLFShares
 from .._kernels.tables.water_filling import WaterFilling
+from .._progress import working
+from .._sizes import mebibytes
 from .._values import show
 from ..classes.table import Plan
 from ..errors import LimitError
@@ -28,7 +30,7 @@ def check_size(plan: Plan) -> None:
     if _bytes(plan) > MAX_MLF_BYTES or plan.classes**2 * plan.weight_bits > MAX_MLF_WORK:
         raise LimitError(
             f"MLF would assign {show(plan.classes)} classes with weights of {plan.weight_bits:,} "
-            f"bits into {show(_bytes(plan) >> 20)} MiB, which is past its limits; "
+            f"bits into {mebibytes(_bytes(plan))}, which is past its limits; "
             "choose a smaller n, shorter weights, or LLFCode"
         )
     plan.check()
@@ -69,6 +71,7 @@ class MLFCode(PartitionedCode):
 
     Examples
     --------
+    >>> from ildcore import MLFCode
     >>> MLFCode([0.89, 0.11], 20, bits=6).divergence().hi < 0.082
     True
     """
@@ -80,6 +83,7 @@ class MLFCode(PartitionedCode):
     def _check(self, plan: Plan) -> None:
         check_size(plan)
 
+    @working("assigning the classes to the messages")
     def _assign(self) -> None:
         require(_bytes(self.table.plan) + 2 * self.table.plan.exact_bytes)
         self._set(_filling=WaterFilling(self.table.kernel, mpz(self.K)))
@@ -96,5 +100,6 @@ class MLFCode(PartitionedCode):
     def _ideal_divergence(self) -> Interval:
         return runs.divergence(self.table, self.K, self.runs)
 
+    @working("finding the share of each class")
     def _ideal_class_shares(self) -> Floats:
         return self._filling.class_shares()

@@ -48,6 +48,7 @@ class OptimalDM(Matcher):
 
     Examples
     --------
+    >>> from ildcore import OptimalDM
     >>> code = OptimalDM([0.89, 0.11], 10, K="best")
     >>> code.K, code.encode(0).tolist(), f"{code.divergence():.3f}"
     (11, [0, 0, 0, 0, 0, 0, 0, 0, 0, 0], '0.964')

@@ -18,6 +18,7 @@ from .._kernels.arithmetic.memory import require
 from .._kernels.arithmetic.reals import real
 from .._kernels.coders.coder import Coder
 from .._kernels.tables.shares import Shares
+from .._progress import working
 from .._randomness import Rng
 from .._values import block_length, integer, log2, ratio, rational, show
 from ..classes.table import ClassTable, Plan, table_of
@@ -158,6 +159,7 @@ class PartitionedCode(Code):
 
         Examples
         --------
+        >>> from ildcore import LLFCode
         >>> code = LLFCode([3, 1], 6, bits=2, random_bits=4)
         >>> code.encode(1, z=9).tolist(), code.decode(code.encode(1))
         ([0, 1, 0, 0, 1, 0], 1)
@@ -200,6 +202,7 @@ class PartitionedCode(Code):
 
         Examples
         --------
+        >>> from ildcore import LLFCode
         >>> LLFCode([0.8, 0.1, 0.1], 1, K=2).message_probability(0)
         mpq(9,10)
         """
@@ -225,12 +228,16 @@ class PartitionedCode(Code):
 
         Examples
         --------
+        >>> from ildcore import LLFCode
         >>> LLFCode([3, 1], 2, K=3).message_runs()
         [(0, 1, mpq(5,8)), (1, 2, mpq(3,16))]
         """
         runs = joined(self.runs)
         require(len(runs) * (self.table.plan.weight_bits // 4 + self.bits // 3 + 400))
-        return [(int(w), int(count), probability_of(self.table, load)) for w, count, load in runs]
+        with working("reducing the fractions"):
+            return [
+                (int(w), int(count), probability_of(self.table, load)) for w, count, load in runs
+            ]
 
     def probability(self, word: ArrayLike) -> mpq:
         """Find the probability that the encoder sends a word, for a uniform message.
@@ -259,6 +266,7 @@ class PartitionedCode(Code):
 
         Examples
         --------
+        >>> from ildcore import LLFCode
         >>> LLFCode([3, 1], 2, K=3).probability([0, 0])
         mpq(3,10)
         """
@@ -292,6 +300,7 @@ class PartitionedCode(Code):
 
         Examples
         --------
+        >>> from ildcore import LLFCode
         >>> round(LLFCode([0.89, 0.11], 1000, bits=400).random_entropy(), 1)
         99.9
         """

@@ -144,6 +144,7 @@ class ProductDM(Matcher):
 
     Examples
     --------
+    >>> from ildcore import CCDM, ProductDM
     >>> code = ProductDM([CCDM([0.7, 0.3], 10), CCDM([0.6, 0.4], 10)])
     >>> code.target.weights, code.bits
     ((21, 14, 9, 6), 13)
@@ -188,6 +189,7 @@ class ProductDM(Matcher):
 
         Examples
         --------
+        >>> from ildcore import CCDM, ProductDM
         >>> ProductDM([CCDM([2, 1], 3), CCDM([1, 2], 3)]).target
         Target([2, 4, 1, 2])
         """

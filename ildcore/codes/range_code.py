@@ -77,6 +77,7 @@ class RangeCode(Code):
 
     Examples
     --------
+    >>> from ildcore import RangeCode
     >>> code = RangeCode([0.4, 0.3, 0.2, 0.1], 1024, bits=1785)
     >>> code.divergence() <= 1e-6, code.decode(code.encode(12345))
     (True, 12345)
@@ -123,6 +124,7 @@ class RangeCode(Code):
 
         Examples
         --------
+        >>> from ildcore import RangeCode
         >>> round(RangeCode([0.4, 0.3, 0.2, 0.1], 1024, bits=1785).random_entropy())
         106
         """

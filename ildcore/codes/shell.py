@@ -65,6 +65,7 @@ class ShellDM(Matcher):
 
     Examples
     --------
+    >>> from ildcore import ShellDM
     >>> code = ShellDM([1, 9, 25, 49], 4, K=5)
     >>> sorted(code.encode(message).tolist() for message in range(5))
     [[0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0], [0, 1, 0, 0], [1, 0, 0, 0]]
@@ -111,6 +112,7 @@ class ShellDM(Matcher):
 
         Examples
         --------
+        >>> from ildcore import ShellDM
         >>> ShellDM([1, 9, 25, 49], 4, K=5).target
         Target([4, 1, 0, 0])
         """

@@ -16,6 +16,7 @@ from gmpy2 import mpfr, mpq
 from .._decimals import format_number
 from .._kernels.arithmetic.memory import require
 from .._kernels.arithmetic.reals import Real, TooWide, real
+from .._progress import working
 from .._values import is_integer, rational
 from ..errors import ILDError, LimitError
 
@@ -57,6 +58,7 @@ class Interval:
 
     Examples
     --------
+    >>> from ildcore import LLFCode
     >>> divergence = LLFCode([0.89, 0.11], 10_000, bits=250).divergence()
     >>> f"{divergence:.3}"
     '1.45e-908'
@@ -211,6 +213,7 @@ def too_hard() -> LimitError:
     return LimitError("this figure needs too much precision; choose a smaller n")
 
 
+@working("narrowing an interval")
 def refine(nats: Callable[[Effort], Real | None], terms: int = 1) -> Interval:
     """Call `nats` with more and more effort, until its interval is tight or the work too much.
 

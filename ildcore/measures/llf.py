@@ -230,11 +230,12 @@ def rough_divergence(table: ClassTable, K: int) -> Interval:
     return in_bits(Profile(table, K, ROUGH).nats())
 
 
-def class_shares(table: ClassTable, K: int) -> Floats:
+def class_shares(table: ClassTable, K: int, extra_depth: int = 0) -> Floats:
     """The probability of each class, with the effort raised until they sum to 1."""
     for effort in efforts(table.classes):
         with contextlib.suppress(TooWide), np.errstate(over="ignore"):
-            shares = Profile(table, K, effort, merge_ties=False).class_shares()
-            if abs(shares.sum() - 1) + abs(shares).sum() - 1 < 1e-7:
+            deeper = Effort(effort.depth + extra_depth)
+            shares = Profile(table, K, deeper, merge_ties=False).class_shares()
+            if abs(shares.sum() - 1) + abs(shares).sum() - 1 < (1e-9 if extra_depth else 1e-7):
                 return shares
     raise too_hard()

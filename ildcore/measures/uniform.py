@@ -8,6 +8,7 @@ from gmpy2 import mpz
 
 from .._arrays import Floats
 from .._kernels.arithmetic.reals import Real
+from .._progress import working
 from ..classes.table import ClassTable
 from ..target import Target
 from .interval import ZERO, Effort, Interval, refine
@@ -112,6 +113,7 @@ def _guesses(table: ClassTable, log_sizes: Floats) -> Floats:
     return np.asarray(full * means[c - 1] + (1 - full) * costs[c] - log_sizes)
 
 
+@working("searching the sizes")
 def best_prefix(table: ClassTable, whole_bits: bool) -> int:
     """The K with the least divergence, and the largest of those that agree to 30 digits.
 

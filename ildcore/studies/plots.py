@@ -65,6 +65,7 @@ def plot_divergence(rows: Iterable[Row], *, floor: Number = 1e-12, pmf: "Pmf | N
 
     Examples
     --------
+    >>> from ildcore import plot_divergence, sweep
     >>> rows = sweep([0.89, 0.11], [100], [0.2, 0.3, 0.4], ["llf", "limit"])
     >>> [text.get_text() for text in plot_divergence(rows).axes[0].get_legend().texts]
     ['n = 100', 'llf', 'limit']
@@ -148,6 +149,7 @@ def plot_bits(
 
     Examples
     --------
+    >>> from ildcore import plot_bits
     >>> figure = plot_bits([0.89, 0.11], [256, 1024], 1e-6, ["llf"])
     >>> {line.get_label(): line.get_ydata().tolist() for line in figure.axes[1].lines}["llf"]
     [3, 2]

@@ -103,6 +103,7 @@ def write_csv(rows: Iterable[Row], file: TextIO) -> None:
 
     Examples
     --------
+    >>> from ildcore import sweep, write_csv
     >>> import sys
     >>> write_csv(sweep([0.89, 0.11], [20], [0.3], ["limit"]), sys.stdout)
     method,n,rate,bits,lo,hi,error

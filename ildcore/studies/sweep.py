@@ -96,6 +96,7 @@ def sweep(
 
     Examples
     --------
+    >>> from ildcore import sweep
     >>> for row in sweep([0.89, 0.11], [20], [0.3], ["llf", "llf random_bits=4", "limit"]):
     ...     print(f"{row['hi']:.4f}", row["method"])
     0.1901 llf

@@ -35,6 +35,7 @@ def verify(code: Code) -> Report:
 
     Examples
     --------
+    >>> from ildcore import LLFCode, verify
     >>> verify(LLFCode([0.89, 0.11], 10, bits=3)).ok
     True
     """

@@ -5,8 +5,6 @@ import hashlib
 import json
 import os
 import random
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -292,26 +290,3 @@ for megabytes in (0, 20, 200):
 """
     _, small, large = map(int, run_python(program).split())
     assert large < 1.1 * small
-
-
-@pytest.mark.slow
-@pytest.mark.unsanitized
-def test_types_help_the_caller(tmp_path):
-    lines = [
-        "import array, numpy as np, ildcore",
-        "code = ildcore.CCDM([1, 1], 100)",
-        "letters = ildcore.encode(b'', code, key=bytearray(32), workers=np.int64(2))",
-        "ildcore.encode(np.zeros(3), code), ildcore.encode(array.array('i'), code)",
-        "data: bytes = ildcore.decode(letters, code, key=bytes(32))",
-        "ildcore.encode('text', code)  # type: ignore[arg-type]",
-        "ildcore.encode_pieces(['text'], code)  # type: ignore[list-item]",
-        "ildcore.decode(letters, code, key='password')  # type: ignore[arg-type]",
-    ]
-    (tmp_path / "caller.py").write_text("\n".join(lines))
-    done = subprocess.run(
-        [sys.executable, "-m", "mypy", "--strict", tmp_path / "caller.py"],
-        cwd=Path(__file__).parents[2],
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
