@@ -116,6 +116,21 @@ def test_classes_are_in_exact_order(weights):
     assert len(rows) == math.comb(19 + len(weights), 20) and table.total == len(weights) ** 20
 
 
+@pytest.mark.parametrize("letters", [(0, 1), (9, 4), (0, 255), (300, 44)], ids=str)
+def test_words_of_two_letters_and_a_stranger(letters, loops):
+    rng, alphabet = random.Random(0), max(*letters, 9) + 1
+    for n in (1, 16, 63, 64, 83):
+        grouping = Grouping(n, alphabet, [[letter] for letter in letters], [3, 2])
+        word = np.array(rng.choices(letters, k=n), "u1" if alphabet <= 256 else "u2")
+        counts, rank = grouping.layout.read_word(raw(word))
+        tree = tree_of(grouping.groups, [3, 2])
+        assert (rank, grouping.size(counts)) == rank_and_size(tree, word.tolist())
+        assert np.array_equal(grouping.word(counts, rank), word)
+        for position in range(n):
+            spoilt = np.where(np.arange(n) == position, 5, word).astype(word.dtype)
+            assert grouping.layout.read_word(raw(spoilt)) is None
+
+
 def test_bad_input():
     words = TypeClass([2, 1])
     with pytest.raises(NotACodewordError, match="letter 0 1 times"):

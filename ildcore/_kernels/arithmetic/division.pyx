@@ -22,7 +22,7 @@ from .products cimport SHARED_PRODUCT, high_product, wrap, wrap_length, wrapped_
 
 cdef enum:
     SHORTEST = 40   # limbs of divisor and of quotient; below that GMP's own division is as quick
-    PATIENCE = 3    # a reciprocal is computed for this division, as it takes a few to pay for it
+    PATIENCE = 2    # a reciprocal is computed for this division; many divisors are used only once
 
 
 cdef struct Scratch:

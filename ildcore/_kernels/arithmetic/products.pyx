@@ -1,5 +1,7 @@
 """Products that GMP does not offer: on two threads, the upper half alone, and modulo B^n - 1.
 
+The longest go through the vector code of transforms.h, where the processor has it.
+
 B stands for 2^64. Modulo B^n - 1, limb n + i counts as limb i: a number wraps around. Such a
 product costs little more than half of a full one, and is enough where the result is known to be
 short, as a remainder is. A wrapped number has exactly n limbs, so B^n - 1 too stands for zero.
@@ -7,12 +9,26 @@ short, as a remainder is. A wrapped number has exactly n limbs, so B^n - 1 too s
 
 from libc.string cimport memcpy, memset
 
-from .gmp cimport gmp, limbs, trim
+from .gmp cimport borrow, export, gmp, limbs, trim
+from .memory cimport Ints
 from .threads cimport run_both
 
+cdef extern from "arithmetic/transforms.h" nogil:
+    enum: MOST_DIGITS
+
+    bint prepare_transforms()
+    size_t digits_in(size_t limbs)
+    size_t transform_length(size_t a_size, size_t b_size)
+    void transform_product(limb* out, const limb* a, size_t a_size, const limb* b, size_t b_size,
+                           limb* room, int threads)
+
 cdef enum:
-    SHORTEST_HALF = 10  # limbs; a wrapped product is not halved below this
-    BY_ROWS = 64        # limbs; up to here the upper half of a product is summed row by row
+    SHORTEST_HALF = 10         # limbs; a wrapped product is not halved below this
+    BY_ROWS = 64               # limbs; up to here the upper half of a product is summed row by row
+    LEAST_TRANSFORMED = 1000   # limbs of the shorter factor, for transforms to pay
+    SHORTEST_TRANSFORM = 8192  # digits, the same
+
+cdef bint has_transforms = prepare_transforms()
 
 
 # out = a b, in a_size + b_size limbs. If `room` is set, it is the wrapped product instead.
@@ -25,10 +41,30 @@ cdef struct Product:
     limb* room     # NULL, or the room that `wrapped_product` asks for
 
 
+cdef inline bint suits_transforms(size_t a_size, size_t b_size) noexcept nogil:
+    """Whether they beat GMP. Their length is a power of two, which the digits must mostly fill."""
+    if min(a_size, b_size) < LEAST_TRANSFORMED or not has_transforms:
+        return False
+    cdef size_t length = transform_length(a_size, b_size)
+    return SHORTEST_TRANSFORM <= length <= MOST_DIGITS and (
+        3 * digits_in(a_size + b_size) >= 2 * length)
+
+
+cdef void by_transforms(limb* out, const limb* a, size_t a_size, const limb* b, size_t b_size,
+                        int threads) noexcept nogil:
+    cdef Int room
+    gmp.init(&room)
+    transform_product(out, a, a_size, b, b_size,
+                      gmp.limbs_write(&room, 3 * transform_length(a_size, b_size) + 8), threads)
+    gmp.clear(&room)
+
+
 cdef void run_product(void* argument) noexcept nogil:
     cdef const Product* p = <Product*>argument
     if p.room:
         wrapped_product(p.out, p.a, p.b, p.a_size, p.room, 1)
+    elif suits_transforms(p.a_size, p.b_size):
+        by_transforms(p.out, p.a, p.a_size, p.b, p.b_size, 1)
     elif p.a_size >= p.b_size:
         gmp.n_mul(p.out, p.a, p.a_size, p.b, p.b_size)
     else:
@@ -50,11 +86,14 @@ cdef void multiply(Int* out, const Int* a, const Int* b, Int* room, int threads)
     if abs(a.size) < abs(b.size):
         a, b = b, a
     cdef size_t a_size = abs(a.size), b_size = abs(b.size), size = a_size + b_size
-    if threads == 1 or a_size * b_size < SHARED_PRODUCT:
+    if suits_transforms(a_size, b_size):
+        by_transforms(gmp.limbs_write(out, size), limbs(a), a_size, limbs(b), b_size, threads)
+    elif threads > 1 and a_size * b_size >= SHARED_PRODUCT:
+        share_product(gmp.limbs_write(out, size), limbs(a), a_size, limbs(b), b_size,
+                      gmp.limbs_write(room, size))
+    else:
         gmp.mul(out, a, b)
         return
-    share_product(gmp.limbs_write(out, size), limbs(a), a_size, limbs(b), b_size,
-                  gmp.limbs_write(room, size))
     trim(out, size)
     if (a.size < 0) != (b.size < 0):
         out.size = -out.size
@@ -69,7 +108,9 @@ cdef void high_product(limb* out, const limb* a, const limb* b, size_t n, limb* 
     limbs, and the two corners that it misses are short products of the same kind.
     """
     cdef size_t i, corner = n // 4 if n < 400 else n // 8
-    if threads > 1 and n * n >= SHARED_PRODUCT:
+    if suits_transforms(n, n):
+        by_transforms(out, a, n, b, n, threads)
+    elif threads > 1 and n * n >= SHARED_PRODUCT:
         share_product(out, a, n, b, n, room)
     elif n <= BY_ROWS:
         out[n] = gmp.n_mul_1(out + n - 1, a + n - 1, 1, b[0])
@@ -173,3 +214,10 @@ cdef void wrapped_product(limb* out, const limb* a, const limb* b, size_t n, lim
     # Halving modulo B^n - 1 rotates the bits by one place.
     cdef limb lowest = gmp.n_rshift(out, out, n, 1)
     out[n - 1] |= lowest
+
+
+def product_of(a, b, int threads):
+    """The product of two mpz values, by `multiply`. The tests call this."""
+    cdef Ints numbers = Ints(2)
+    multiply(&numbers.at[0], borrow(a), borrow(b), &numbers.at[1], threads)
+    return export(&numbers.at[0])

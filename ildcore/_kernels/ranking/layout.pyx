@@ -24,6 +24,7 @@ from .letter_loops cimport (
     choose_loops,
     fill_letters,
     mark_letters,
+    mark_pair,
     merge_letters,
     relabel_letters,
     spell_letters,
@@ -296,15 +297,21 @@ cdef class Layout(Pool):
         cdef const Node* node
         cdef limb* mask = <limb*>work.mask.data
         self.begin(work)
-        if not relabel_letters(word, self.n, self.wide, self.alphabet, <int32_t*>self.label_of.data,
-                               self.letters(work, self.root)):
+        cdef bint marked = is_pair(&self.nodes[self.root])  # then the word gives the bits at once
+        if marked:
+            if not mark_pair(word, self.n, self.wide, (<uint16_t*>self.letter_of.data)[0],
+                             (<uint16_t*>self.letter_of.data)[1], mask):
+                return False
+        elif not relabel_letters(word, self.n, self.wide, self.alphabet,
+                                 <int32_t*>self.label_of.data, self.letters(work, self.root)):
             return False
         while i < work.active_count:
             at = active(work, i)
             node, length = &self.nodes[at], part(work, at).length
             if node.leaves > 1:
-                mark_letters(self.letters(work, at), length, self.wide,
-                             self.nodes[node.one].radix.first, mask)
+                if not marked:
+                    mark_letters(self.letters(work, at), length, self.wide,
+                                 self.nodes[node.one].radix.first, mask)
                 self.divide(work, at, work.ranker.rank(mask, length, rank_at(work, at),
                                                        work.threads_for(length)))
                 if not is_pair(node):

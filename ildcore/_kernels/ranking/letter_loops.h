@@ -72,6 +72,20 @@ VECTOR static inline size_t mark_vector(const uint8_t *labels, size_t n, uint8_t
     return i;
 }
 
+VECTOR static inline size_t mark_pair_vector(const uint8_t *word, size_t n, uint8_t zero, uint8_t one,
+                                             uint8_t *mask, int *valid) {
+    __m128i zeros = _mm_set1_epi8((char)zero), ones = _mm_set1_epi8((char)one), good = _mm_set1_epi8(-1);
+    size_t i = 0;
+    for (; i + 16 <= n; i += 16) {
+        __m128i x = LOAD16(word + i), is_one = _mm_cmpeq_epi8(x, ones);
+        uint16_t bits = (uint16_t)_mm_movemask_epi8(is_one);
+        good = _mm_and_si128(good, _mm_or_si128(is_one, _mm_cmpeq_epi8(x, zeros)));
+        memcpy(mask + i / 8, &bits, 2);
+    }
+    *valid = _mm_movemask_epi8(good) == 0xFFFF;
+    return i;
+}
+
 VECTOR static inline size_t split_vector(const uint8_t *labels, size_t n, const uint8_t *mask,
                                          uint8_t *zeros, uint8_t *ones, size_t *count) {
     size_t i = 0, k = 0;
@@ -139,6 +153,20 @@ static inline void mark_letters(const uint8_t *labels, size_t n, int wide, uint3
     memset(mask, 0, (n + 63) / 64 * 8);
     size_t i = IF_VECTOR(!wide, mark_vector(labels, n, (uint8_t)first, (uint8_t *)mask));
     for (; i < n; i++) mask[i >> 6] |= (uint64_t)(get_letter(labels, i, wide) >= first) << (i & 63);
+}
+
+/* The same for a word of two letters, with no need of labels. Returns 0 if it has a third. */
+static inline int mark_pair(const uint8_t *word, size_t n, int wide, uint32_t zero, uint32_t one,
+                            uint64_t *mask) {
+    int valid = 1;
+    size_t i = IF_VECTOR(!wide, mark_pair_vector(word, n, (uint8_t)zero, (uint8_t)one, (uint8_t *)mask, &valid));
+    memset((uint8_t *)mask + i / 8, 0, (n + 63) / 64 * 8 - i / 8);
+    for (; i < n; i++) {
+        uint32_t letter = get_letter(word, i, wide);
+        valid &= (letter == zero) | (letter == one);
+        mask[i >> 6] |= (uint64_t)(letter == one) << (i & 63);
+    }
+    return valid;
 }
 
 /* Copy each label to `zeros` or `ones`, as its mask bit says, keeping the order. */

@@ -13,6 +13,8 @@ cdef extern from "ranking/letter_loops.h" nogil:
     bint relabel_letters(const uint8_t* word, size_t n, bint wide, size_t alphabet,
                          const int32_t* label_of, uint8_t* labels)
     void mark_letters(const uint8_t* labels, size_t n, bint wide, uint32_t first, uint64_t* mask)
+    bint mark_pair(const uint8_t* word, size_t n, bint wide, uint32_t zero, uint32_t one,
+                   uint64_t* mask)
     void split_letters(const uint8_t* labels, size_t n, bint wide, const uint64_t* mask,
                        uint8_t* zeros, uint8_t* ones)
     void merge_letters(uint8_t* word, size_t n, bint wide, const uint64_t* mask,

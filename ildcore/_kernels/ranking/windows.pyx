@@ -18,7 +18,6 @@ from ..arithmetic.series cimport Ratio
 
 cdef enum:
     SET_BITS = 10
-    MISSES = 2        # before a window is made
     LENGTH_BITS = 24  # a key has the length and `low` in so many bits each, and the width above
 
 
@@ -55,7 +54,7 @@ cdef class Windows:
     cdef Window around(self, size_t length, size_t a, size_t b, size_t grid) noexcept nogil:
         """The window that has C(length, a) and C(length, b), on a grid that is a power of two.
 
-        Its entry is NULL until it has recurred. This never empties the cache: the caller does.
+        Its entry is NULL until it seems to recur. This never empties the cache: the caller does.
         """
         cdef Window w = Window(length, min(a, b) & ~(grid - 1),
                                min((max(a, b) + grid - 1) & ~(grid - 1), length), NULL)
@@ -63,7 +62,8 @@ cdef class Windows:
             return w
         cdef uint64_t key = ((w.high - w.low) << LENGTH_BITS | w.low) << LENGTH_BITS | length
         w.entry = self.cache.find(key)
-        if w.entry == NULL and self.cache.recurs(key, MISSES):
+        # Lengths that are powers of two come up in every word; others may never do so again.
+        if w.entry == NULL and (length & (length - 1) == 0 or self.cache.recurs(key, 2)):
             w.entry = self.cache.claim(key)
             fill(self, &w)
             self.cache.charge(w.entry)

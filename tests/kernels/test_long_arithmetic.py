@@ -1,4 +1,4 @@
-"""Division through a kept reciprocal, against Python's own."""
+"""Products by transforms and on threads, and division through a reciprocal, against GMP's own."""
 
 import random
 
@@ -6,6 +6,7 @@ import pytest
 from gmpy2 import mpz, pack
 
 from ildcore._kernels.arithmetic.division import divide_each
+from ildcore._kernels.arithmetic.products import product_of
 
 B = mpz(1) << 64
 
@@ -32,11 +33,24 @@ def check(rng, size, lengths, threads):
         assert divide_each(dividends, d, threads) == [divmod(x, d) for x in dividends]
 
 
-@pytest.mark.parametrize("size", [1, 11, 12, 13, 23, 24, 25, 39, 40, 63, 79, 100, 159, 331])
+@pytest.mark.parametrize("size", [1, 39, 40, 41, 62, 63, 79, 100, 159, 331, 450])
 def test_any_quotient_as_the_reciprocal_grows(size):
-    check(random.Random(size), size, [size, 25, size + 1, 2 * size, 5 * size + 3, 30, 1], 1)
+    check(random.Random(size), size, [size, 41, size + 1, 2 * size, 5 * size + 3, 45, 1], 1)
 
 
-@pytest.mark.parametrize(("size", "length"), [(1900, 1900), (1000, 3500), (4000, 900)])
+@pytest.mark.parametrize(("size", "length"), [(1900, 1900), (1000, 3500), (3500, 1000)])
 def test_long_numbers_on_two_threads(size, length):
     check(random.Random(size), size, [length], 2)
+
+
+@pytest.mark.parametrize(
+    ("a_size", "b_size"),
+    # Not for transforms; then with the transform just full, and just past that; then the longest.
+    [(700, 700), (2304, 2304), (2305, 2304), (3608, 1000), (4001, 3999), (36_864, 36_864)],
+)
+def test_products(a_size, b_size):
+    rng = random.Random(a_size)
+    for a, b in zip(awkward(rng, a_size), awkward(rng, b_size)):
+        for threads in (1, 2):
+            a *= rng.choice((1, -1))
+            assert product_of(a, b, threads) == a * b == -product_of(-b, a, threads)

@@ -1,0 +1,3 @@
+from gmpy2 import mpz
+
+def product_of(a: mpz, b: mpz, threads: int) -> mpz: ...
