@@ -6,7 +6,7 @@ by a short product and an exact division:
 
     C(length, k) = C(length0, k0) (length! / length0!) (k0! / k!) ((length0 - k0)! / (length - k)!).
 
-The longest anchors are costly to compute from nothing, and come from a coarser grid in that way.
+Long anchors are costly to compute from nothing, and come from coarser grids in the same way.
 """
 
 from libc.math cimport M_PI, log
@@ -19,8 +19,9 @@ from .short cimport is_short, short_count
 
 cdef enum:
     SET_BITS = 13
-    FINE = 16      # the stride of the grid
-    COARSE = 256   # and of the one from which the longest anchors are filled
+    FINE = 16        # the stride of the grid
+    COARSE = 256     # of the one from which the anchors above 2^14 letters are filled
+    COARSEST = 2048  # and of the one from which that is filled, above 2^17 letters
     TABLED_LOGS = 4097
 
 cdef double log_factorials[TABLED_LOGS]
@@ -105,6 +106,8 @@ cdef class Binomials:
             return entry
         if length > 16384 and k > COARSE and (length | k) % COARSE:
             self.near(length, k, COARSE, fresh)
+        elif length > 131072 and COARSEST < k < length - COARSEST and (length | k) % COARSEST:
+            self.near(length, k, COARSEST, fresh)
         else:
             gmp.bin_uiui(fresh, length, k)
         self.cache.empty_if_full()

@@ -61,6 +61,10 @@ cdef inline Reciprocal* reciprocals_at(Layout layout, Workspace work, int32_t no
     return &work.reciprocals.at[2 * (node - layout.groups)]
 
 
+cdef inline int threads_at(Workspace work, int32_t node) noexcept nogil:
+    return 1 if work.threads == 1 else work.threads_for(part(work, node).length)
+
+
 cdef inline bint is_pair(const Node* node) noexcept nogil:
     """Whether a node's children are two single letters, so that its bit string says everything."""
     return node.leaves == 2 and node.radix.base == 2
@@ -92,12 +96,16 @@ cdef void measure_node(Layout layout, Workspace work, int32_t at) noexcept nogil
     """Set the binomial of an inner node, or the size of a leaf."""
     cdef const Node* node = &layout.nodes[at]
     cdef size_t length = part(work, at).length
+    cdef Reciprocal* known
     cdef Int ways
     if node.leaves > 1:
-        ways = work.ranker.binomials.get(length, part(work, node.one).length, size_at(work, at))
-        gmp.set(ways_at(work, at), &ways)
-        forget(reciprocals_at(layout, work, at))
-        forget(reciprocals_at(layout, work, at) + 1)
+        ways = work.ranker.binomials.get(length, part(work, node.one).length, ways_at(work, at))
+        if ways.data != ways_at(work, at).data:
+            gmp.set(ways_at(work, at), &ways)
+        known = reciprocals_at(layout, work, at)
+        if known[0].uses or known[1].uses:
+            forget(&known[0])
+            forget(&known[1])
     elif node.radix.base > 1:
         gmp.ui_pow_ui(size_at(work, at), node.radix.base, length)
     else:
@@ -108,9 +116,16 @@ cdef void multiply_sizes(Layout layout, Workspace work, int32_t at) noexcept nog
     """size(node) = size(zero) size(one) C(length, ones), for an inner node."""
     cdef const Node* node = &layout.nodes[at]
     cdef Int* room = work.digits.at
-    cdef int threads = work.threads_for(part(work, at).length)
-    multiply(&room[0], size_at(work, node.zero), size_at(work, node.one), &room[1], threads)
-    multiply(size_at(work, at), &room[0], ways_at(work, at), &room[1], threads)
+    cdef const Int* both = size_at(work, node.zero)  # size(zero) size(one)
+    if is_one(both):
+        both = size_at(work, node.one)
+    elif not is_one(size_at(work, node.one)):
+        multiply(&room[0], both, size_at(work, node.one), &room[1], threads_at(work, at))
+        both = &room[0]
+    if is_one(both):
+        gmp.set(size_at(work, at), ways_at(work, at))
+    else:
+        multiply(size_at(work, at), both, ways_at(work, at), &room[1], threads_at(work, at))
 
 
 cdef void separate_rank(Layout layout, Workspace work, int32_t at) noexcept nogil:
@@ -118,7 +133,7 @@ cdef void separate_rank(Layout layout, Workspace work, int32_t at) noexcept nogi
     cdef const Node* node = &layout.nodes[at]
     cdef Reciprocal* known = reciprocals_at(layout, work, at)
     cdef Int* both = work.digits.at  # rank(zero) size(one) + rank(one)
-    cdef int threads = work.threads_for(part(work, at).length)
+    cdef int threads = threads_at(work, at)
     work.ranker.divider.divide(both, rank_at(work, at), rank_at(work, at), ways_at(work, at),
                                known, threads)
     if is_one(size_at(work, node.one)):
@@ -131,7 +146,10 @@ cdef void separate_rank(Layout layout, Workspace work, int32_t at) noexcept nogi
 
 cdef inline void add_product(Workspace work, Int* sum, const Int* a, const Int* b,
                              int threads) noexcept nogil:
-    if a.size:
+    """sum += a b. Where a factor is a single limb or none, GMP does that in one pass."""
+    if min(a.size, b.size) <= 1:
+        gmp.addmul(sum, a, b)
+    else:
         multiply(&work.digits.at[0], a, b, &work.digits.at[1], threads)
         gmp.add(sum, sum, &work.digits.at[0])
 
@@ -148,7 +166,7 @@ cdef void write_node(Layout layout, Workspace work, int32_t at, uint8_t* out) no
             fill_letters(out, length, layout.wide, node.radix.letters[0])
         return
     work.ranker.unrank(rank_at(work, at), length, part(work, node.one).length, mask,
-                       work.threads_for(length))
+                       threads_at(work, at))
     if is_pair(node):
         spell_letters(out, length, layout.wide, mask, layout.nodes[node.zero].radix.letters[0],
                       layout.nodes[node.one].radix.letters[0])
@@ -313,7 +331,7 @@ cdef class Layout(Pool):
                     mark_letters(self.letters(work, at), length, self.wide,
                                  self.nodes[node.one].radix.first, mask)
                 self.divide(work, at, work.ranker.rank(mask, length, rank_at(work, at),
-                                                       work.threads_for(length)))
+                                                       threads_at(work, at)))
                 if not is_pair(node):
                     split_letters(self.letters(work, at), length, self.wide, mask,
                                   self.letters(work, node.zero), self.letters(work, node.one))
@@ -345,7 +363,7 @@ cdef class Layout(Pool):
             at = active(work, i)
             node = &self.nodes[at]
             if node.leaves > 1 and not is_pair(node):
-                threads = work.threads_for(part(work, at).length)
+                threads = threads_at(work, at)
                 add_product(work, rank_at(work, node.one), rank_at(work, node.zero),
                             size_at(work, node.one), threads)
                 add_product(work, rank_at(work, at), rank_at(work, node.one), ways_at(work, at),

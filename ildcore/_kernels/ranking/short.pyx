@@ -11,10 +11,10 @@ in use. A row is filled on first use. Threads that race to fill it write the sam
 is no lock to wait for, or to inherit by a fork.
 """
 
-from libc.stdint cimport uint16_t
+from libc.stdint cimport int8_t, uint16_t
 from libc.string cimport memcpy, memset
 
-from ..arithmetic.gmp cimport bit_length, gmp, limbs, trim, view, word_at
+from ..arithmetic.gmp cimport bit_length, gmp, limbs, low_word, trim, view, word_at
 from ..arithmetic.machine cimport load_flag, raise_flag, uint128
 from ..arithmetic.memory cimport Buffer
 from ..arithmetic.series cimport Ratio, above, below
@@ -41,7 +41,9 @@ cdef struct Row:
     limb* total             # C(length, k)
     limb* inverse           # of `total`, in the form that `separate_fixed` takes
     limb* starts            # start(j) for each place, rising, and then `total` once more
-    uint16_t guide[1 << GUIDE_BITS]  # guide[g] is the place of the rank g << guide_shift
+    # guide[g] is the place of the rank g << guide_shift, or an earlier one if that does not fit.
+    # The likely places are the first and the last few, so a negative value counts from the end.
+    int8_t guide[1 << GUIDE_BITS]
 
 cdef Row* rows[1025]  # by length, and then by k
 
@@ -62,7 +64,8 @@ cdef inline size_t place_of(const Row* row, size_t j) noexcept nogil:
 
 cdef inline size_t guided_place(const Row* row, const limb* rank, size_t size) noexcept nogil:
     """The place of a rank, or one before it; rarely, more than one."""
-    return row.guide[word_at(rank, size, row.guide_shift)]
+    cdef Py_ssize_t t = row.guide[word_at(rank, size, row.guide_shift)]
+    return t + (row.places & -<size_t>(t < 0))
 
 
 cdef inline bint reaches(const limb* rank, const limb* start, size_t size) noexcept nogil:
@@ -130,7 +133,7 @@ cdef void fill(Row* row, size_t length, size_t k) noexcept nogil:
         rank[row.guide_shift // 64 + 1] = g >> 1 >> (63 - row.guide_shift % 64)
         while t + 1 < row.places and reaches(rank, row.starts + (t + 1) * size, size):
             t += 1
-        row.guide[g] = t
+        row.guide[g] = <int8_t>(t - row.places if t + 128 >= row.places else min(t, <size_t>127))
     raise_flag(&row.ready)
 
 
@@ -228,7 +231,8 @@ cdef size_t short_rank(const limb* mask, size_t length, Int* rank) noexcept nogi
     """Set the rank of a string, and return its number of ones."""
     cdef size_t ones[SHORT_LIMBS]
     cdef size_t w, width = 2, words = words_of(length)
-    cdef limb* x = gmp.limbs_write(rank, SHORT_LIMBS)
+    cdef limb* x = (limbs(rank) if rank.capacity >= SHORT_LIMBS
+                    else gmp.limbs_write(rank, SHORT_LIMBS))
     rank_words(mask, length, x, ones)
     if words > 2:
         prefetch_joins(ones, words // 2)
@@ -254,9 +258,13 @@ cdef void short_unrank(const Int* ranks, const size_t* k, size_t count, size_t l
     cdef limb x[2 * SHORT_LIMBS]
     cdef size_t ones[2 * SHORT_LIMBS]
     cdef size_t i, w, words = words_of(length), width = words // 2
+    if words == 1:
+        x[0] = low_word(ranks)
+        unrank_words(x, k, length, mask)
+        return
     for i in range(count):
-        memset(x + i * words, 0, SHORT_LIMBS * sizeof(limb))
-        store(x + i * words, &ranks[i])
+        for w in range(words):
+            x[i * words + w] = limbs(&ranks[i])[w] if w < <size_t>ranks[i].size else 0
         ones[i * words] = k[i]
     words *= count
     if width == 8:

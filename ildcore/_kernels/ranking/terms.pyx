@@ -74,7 +74,8 @@ cdef void set_radix(Terms terms, Term* term, size_t length, size_t k) noexcept n
     else:
         term.divisor = terms.binomials.get(length, k, &scratch(terms).radix)
         term.reciprocal = terms.passing.at
-        forget(term.reciprocal)
+        if term.reciprocal.uses:
+            forget(term.reciprocal)
 
 
 cdef bint by_windows(Terms terms, Term* term, const Split* s, size_t j) noexcept nogil:
