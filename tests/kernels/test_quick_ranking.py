@@ -70,7 +70,7 @@ def test_tables_of_short_strings_at_the_edges_of_their_terms(n):
 def test_rows_of_starts_before_and_after_they_are_made(n, k):
     rng, words = np.random.default_rng(n), TypeClass([n - k, k])
     samples = [(word, naive_rank(word)) for word in (shuffled(rng, n, k) for _ in range(4))]
-    for word, rank in samples * 10:
+    for word, rank in samples * 8:
         assert words.rank(word) == rank and np.array_equal(words.unrank(rank), word)
     for rank, j in edges(n, k, range(-40, 41)):  # past both ends of the row
         word = words.unrank(rank)

@@ -65,7 +65,7 @@ def test_long_bit_strings_at_the_edges_of_their_terms(n):
             assert (words.unrank(words.rank(lopsided)) == lopsided).all()
 
 
-@pytest.mark.parametrize("alphabet", [3, 4, 8, 16, 17, 27, 256, 257, 700])
+@pytest.mark.parametrize("alphabet", [3, 4, 8, 16, 17, 27, 49, 64, 65, 256, 257, 700])
 def test_any_alphabet_with_merged_letters(alphabet, loops):
     rng = random.Random(alphabet)
     for n, top in itertools.product((1, 15, 64, 333), (1, 3, 10**6)):
@@ -129,6 +129,15 @@ def test_words_of_two_letters_and_a_stranger(letters, loops):
         for position in range(n):
             spoilt = np.where(np.arange(n) == position, 5, word).astype(word.dtype)
             assert grouping.layout.read_word(raw(spoilt)) is None
+
+
+@pytest.mark.parametrize("alphabet", [3, 16, 17, 33, 64, 65])
+def test_letters_of_no_group(alphabet, loops):
+    possible = [letter for letter in range(alphabet) if letter % 7 != 1 or alphabet == 3]
+    grouping = Grouping(40, alphabet, [[letter] for letter in possible], [1] * len(possible))
+    for letter, position in itertools.product(range(256), (0, 21, 39)):
+        word = np.where(np.arange(40) == position, letter, 0).astype("u1")
+        assert (grouping.layout.read_word(word) is not None) == (letter in possible)
 
 
 def test_bad_input():

@@ -1,7 +1,8 @@
 /* Loops over the letters of a word, with SSSE3 versions chosen at run time.
  *
  * A letter takes one byte, or two where `wide` is set. Bit i of a mask belongs to position i.
- * Splitting and merging may touch up to VECTOR_SLACK letters past the end of `zeros` and `ones`.
+ * Marking, splitting and merging may touch up to VECTOR_SLACK letters past the end of `labels`,
+ * `zeros` and `ones`, but never past the end of `word`.
  */
 #ifndef ILDCORE_LETTER_LOOPS_H
 #define ILDCORE_LETTER_LOOPS_H
@@ -9,6 +10,7 @@
 #include "arithmetic/machine.h"
 
 #define VECTOR_SLACK 16
+#define MOST_SHUFFLED 64 /* letters in an alphabet whose labels are looked up by shuffles */
 
 static int use_vectors;
 
@@ -45,31 +47,37 @@ static inline int choose_loops(int allow_vector) {
 
 /* Each vector loop returns the number of letters it has done, and a plain loop does the rest. */
 
-VECTOR static inline size_t relabel_vector(const uint8_t *word, size_t n, const int32_t *label_of,
-                                           uint8_t *labels, int32_t *seen) {
-    uint8_t first[16];
-    for (int a = 0; a < 16; a++) first[a] = (uint8_t)label_of[a];
-    /* A high bit in `bad` comes from a label of -1, or from a letter above 15, plus 0x70. */
-    __m128i table = LOAD16(first), bad = _mm_setzero_si128();
-    size_t i = 0;
+/* A shuffle looks letters up in a table of 16 labels, and gives 0 where their high bit is set. */
+VECTOR static inline size_t relabel_vector(const uint8_t *word, size_t n, size_t alphabet,
+                                           const int32_t *label_of, uint8_t *labels, int32_t *seen) {
+    uint8_t tables[MOST_SHUFFLED];
+    size_t i = 0, covered = (alphabet + 15) / 16 * 16;
+    for (size_t a = 0; a < covered; a++) tables[a] = (uint8_t)label_of[a];
+    __m128i bad = _mm_setzero_si128(); /* gets a high bit from a label of -1, or a letter not covered */
     for (; i + 16 <= n; i += 16) {
-        __m128i letters = LOAD16(word + i), mapped = _mm_shuffle_epi8(table, letters);
-        bad = _mm_or_si128(bad, _mm_or_si128(mapped, _mm_adds_epu8(letters, _mm_set1_epi8(0x70))));
+        __m128i letters = LOAD16(word + i), mapped = _mm_setzero_si128();
+        for (size_t first = 0; first < covered; first += 16) {
+            __m128i index = _mm_xor_si128(letters, _mm_set1_epi8((char)first));
+            index = _mm_adds_epu8(index, _mm_set1_epi8(128 - 16));
+            mapped = _mm_or_si128(mapped, _mm_shuffle_epi8(LOAD16(tables + first), index));
+        }
+        __m128i beyond = _mm_adds_epu8(letters, _mm_set1_epi8((char)(128 - covered)));
+        bad = _mm_or_si128(bad, _mm_or_si128(mapped, beyond));
         _mm_storeu_si128((__m128i *)(labels + i), mapped);
     }
     *seen = -(_mm_movemask_epi8(bad) != 0);
     return i;
 }
 
-VECTOR static inline size_t mark_vector(const uint8_t *labels, size_t n, uint8_t first, uint8_t *mask) {
+VECTOR static inline size_t mark_vector(const uint8_t *labels, size_t n, uint8_t first, uint64_t *mask) {
     __m128i bound = _mm_set1_epi8((char)first);
-    size_t i = 0;
-    for (; i + 16 <= n; i += 16) {
+    for (size_t i = 0; i < n; i += 16) {
         __m128i x = LOAD16(labels + i);
         uint16_t bits = (uint16_t)_mm_movemask_epi8(_mm_cmpeq_epi8(_mm_max_epu8(x, bound), x));
-        memcpy(mask + i / 8, &bits, 2);
+        memcpy((uint8_t *)mask + i / 8, &bits, 2);
     }
-    return i;
+    if (n % 64) mask[n / 64] &= ((uint64_t)1 << n % 64) - 1;
+    return n;
 }
 
 VECTOR static inline size_t mark_pair_vector(const uint8_t *word, size_t n, uint8_t zero, uint8_t one,
@@ -89,7 +97,7 @@ VECTOR static inline size_t mark_pair_vector(const uint8_t *word, size_t n, uint
 VECTOR static inline size_t split_vector(const uint8_t *labels, size_t n, const uint8_t *mask,
                                          uint8_t *zeros, uint8_t *ones, size_t *count) {
     size_t i = 0, k = 0;
-    for (; i + 8 <= n; i += 8) {
+    for (; i < n; i += 8) { /* the labels past n have mask bits of 0, and land in the slack of `zeros` */
         unsigned bits = mask[i / 8];
         __m128i x = LOAD8(labels + i);
         _mm_storel_epi64((__m128i *)(zeros + i - k), _mm_shuffle_epi8(x, LOAD8(gather_shuffles[bits ^ 255])));
@@ -139,7 +147,7 @@ static inline int choose_loops(int allow_vector) { return use_vectors = 0; }
 static inline int relabel_letters(const uint8_t *word, size_t n, int wide, size_t alphabet,
                                 const int32_t *label_of, uint8_t *labels) {
     int32_t seen = 0;
-    size_t i = IF_VECTOR(alphabet <= 16, relabel_vector(word, n, label_of, labels, &seen));
+    size_t i = IF_VECTOR(alphabet <= MOST_SHUFFLED, relabel_vector(word, n, alphabet, label_of, labels, &seen));
     for (; i < n; i++) {
         int32_t label = label_of[get_letter(word, i, wide)];
         seen |= label;
@@ -150,9 +158,9 @@ static inline int relabel_letters(const uint8_t *word, size_t n, int wide, size_
 
 /* Bit i of the mask says whether labels[i] >= first. The last mask word ends in zeros. */
 static inline void mark_letters(const uint8_t *labels, size_t n, int wide, uint32_t first, uint64_t *mask) {
+    if (IF_VECTOR(!wide, mark_vector(labels, n, (uint8_t)first, mask))) return;
     memset(mask, 0, (n + 63) / 64 * 8);
-    size_t i = IF_VECTOR(!wide, mark_vector(labels, n, (uint8_t)first, (uint8_t *)mask));
-    for (; i < n; i++) mask[i >> 6] |= (uint64_t)(get_letter(labels, i, wide) >= first) << (i & 63);
+    for (size_t i = 0; i < n; i++) mask[i >> 6] |= (uint64_t)(get_letter(labels, i, wide) >= first) << (i & 63);
 }
 
 /* The same for a word of two letters, with no need of labels. Returns 0 if it has a third. */

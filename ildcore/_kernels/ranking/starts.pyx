@@ -21,8 +21,8 @@ from .prefetch cimport prefetch
 cdef enum:
     SET_BITS = 12
     MOST_BYTES = 24 << 10  # of a row; the many longer ones would push each other out of the cache
-    LEAST_MISSES = 4       # before a row is made,
-    BYTES_A_MISS = 1024    # and one more for each so many bytes of it
+    LEAST_MISSES = 12      # before a row is made,
+    BYTES_A_MISS = 2048    # and one more for each so many bytes of it
 
 
 cdef struct Scratch:

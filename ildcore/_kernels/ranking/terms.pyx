@@ -69,6 +69,8 @@ cdef void set_radix(Terms terms, Term* term, size_t length, size_t k) noexcept n
     """Make C(length, k) the divisor. It may lie in the cache, so no other binomial may follow."""
     cdef Entry* entry
     if is_anchor_length(length) and not is_short(length):
+        if length > 2048:  # such entries grow by their reciprocals, with no miss to notice it
+            terms.binomials.cache.empty_if_full()
         entry = terms.binomials.anchor(length, min(k, length - k))
         term.divisor, term.reciprocal = entry.value, &entry.reciprocal
     else:
