@@ -135,6 +135,7 @@ def test_forms(text, weights):
         "a    50\nb    30\nc    20\nName: count, dtype: int64",
         "word,count\nrun,50\njump,30\nwalk,20",
         "report,5\nthe,3\nof,2",
+        "5,0\n3,0\n2,0",
         "total,5\nthe,3\nof,2",
         "the,5\nsum,3\ntotal,2",
         "word,count\nthe,5\n#news,3\nof,2",

@@ -100,6 +100,12 @@ def verdict(outcomes: list[Outcome], given: Choices) -> Reading:
     """`outcomes` has one for each syntax. If all fail, the first one's failure is reported."""
     best = _best_supported(outcomes)
     usable = [r for outcome in best for r in outcome.readings if not _needs_normalize(r)]
-    if len({reading.target for reading in usable}) != 1 or not all(map(_is_settled, best)):
+    # 3,0 above 2,0 is settled as a column of decimals, and the open reading by commas agrees.
+    is_decimal = any(_is_settled(o) and o.readings[0].choices.decimal == "comma" for o in best)
+    is_settled = all(
+        _is_settled(outcome) or (is_decimal and all(r.is_scaled for r in outcome.readings))
+        for outcome in best
+    )
+    if len({reading.target for reading in usable}) != 1 or not is_settled:
         raise _refusal(best, given, outcomes)
     return usable[0]
