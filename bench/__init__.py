@@ -1,1 +1,1 @@
-"""Benchmarks: `python -m bench [speed|setup|stream|theorem]`. Run them on an idle machine."""
+"""Benchmarks: `python -m bench [PART]`; `--help` lists the parts. Run them on an idle machine."""

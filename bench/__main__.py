@@ -6,7 +6,7 @@ from pathlib import Path
 
 import gmpy2
 
-PARTS = ("speed", "bytes", "setup", "spectrum", "waits", "stream", "theorem")
+PARTS = ("speed", "release", "bytes", "setup", "spectrum", "waits", "stream", "theorem")
 
 
 def processor():

@@ -1,6 +1,6 @@
 """Invertible low-divergence coding: uniform messages to strings that look i.i.d., and back.
 
->>> code = design([0.89, 0.11], n=1024, max_divergence=1e-6)
+>>> code = design([0.89, 0.11], n=1024, max_divergence=1e-6, method="best")
 >>> decode(encode(b"any bytes", code), code)
 b'any bytes'
 """
@@ -29,7 +29,7 @@ from .studies.sweep import sweep, write_csv
 from .studies.verify import verify
 from .target import Target
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "CCDM",

@@ -126,7 +126,10 @@ def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: str = "auto"
     """
     check_method(method)
     target, n = as_target(pmf), block_length(n)
-    code = most_bits_within(target, n, read_budget(max_divergence), method)
+    try:
+        code = most_bits_within(target, n, read_budget(max_divergence), method)
+    except BelowFloor as error:  # callers, and their pickles, see only the public errors
+        raise ILDError(*error.args) from None
     if code is None:
         raise ILDError(
             f"not even one bit a block provably meets max_divergence = {show(max_divergence)} "
@@ -208,7 +211,7 @@ def design_for_bits(
         except OutOfMemoryError:
             raise
         except (LimitError, BelowFloor) as error:  # and so would every longer block be
-            found[below + 1] = error
+            found[below + 1] = error if isinstance(error, LimitError) else ILDError(*error.args)
             return False
         if code:
             found.clear()

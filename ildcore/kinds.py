@@ -43,7 +43,7 @@ class Kind:
 
     code: type[Code]
     search: Callable[[searches.Search], Code | None] | None = None
-    """How `design` finds the most bits; `searches.bisection(code)` mostly does. None: it cannot."""
+    """How `design` finds the most bits, such as `searches.every_size(code)`. None: it cannot."""
     checks: Callable[[Any], Iterator[Trial]] = common.trials_of_any_code
     """What `verify` tries."""
     options: tuple[Option, ...] = ()

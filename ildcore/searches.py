@@ -118,25 +118,36 @@ class Search:
             count_true(lambda i: holds(known + 1 + i), self.most - known, guess() - known)
         return best
 
+    def best_from(self, attempt: Attempt, top: int) -> Code | None:
+        """The same where the divergence can fall: try each size from `top` down."""
+        for bits in range(top, self.least - 1, -1):
+            with working(f"trying {bits:,} bits"):
+                if code := attempt(bits):
+                    return code
+        return None
 
-def bisection(code: Callable[..., Code]) -> Callable[[Search], Code | None]:
-    """The search for any class that takes (pmf, n, bits=), and whose divergence rises with bits.
+    def attempt_with(self, code: Callable[..., Code]) -> Attempt:
+        """For a class that takes (pmf, n, bits=). A size that it refuses counts as a miss."""
 
-    A size that the constructor refuses counts as too large.
-    """
-
-    def run(search: Search) -> Code | None:
         def attempt(bits: int) -> Code | None:
             try:
-                return search.if_within(code(search.target, search.n, bits=bits))
+                return self.if_within(code(self.target, self.n, bits=bits))
             except LimitError:
                 raise
             except ILDError:
                 return None
 
-        return search.best(attempt, search.guess)
+        return attempt
 
-    return run
+
+def bisection(code: Callable[..., Code]) -> Callable[[Search], Code | None]:
+    """The search for a class whose divergence never falls as the bits rise."""
+    return lambda search: search.best(search.attempt_with(code), search.guess)
+
+
+def every_size(code: Callable[..., Code]) -> Callable[[Search], Code | None]:
+    """The search for any class. It is slower, as it tries the sizes one by one."""
+    return lambda search: search.best_from(search.attempt_with(code), search.most)
 
 
 def llf(search: Search) -> Code | None:
@@ -166,11 +177,7 @@ def mlf(search: Search) -> Code | None:
         search.most,
         search.guess(),
     )
-    for bits in range(limit, search.least - 1, -1):
-        with working(f"trying {bits:,} bits"):
-            if code := search.if_within(MLFCode(target, n, bits=bits)):
-                return code
-    return None
+    return search.best_from(search.attempt_with(MLFCode), limit)
 
 
 def classwise(search: Search) -> Code | None:

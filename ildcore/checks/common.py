@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -120,10 +121,24 @@ def trials(code: Code, count: int | None = None) -> Iterator[Trial]:
     yield "description", lambda: _description(code)
 
 
+def _message_sets(code: Code, strings: list[String]) -> None:
+    """No encoder for these sets beats the ideal one, which draws from Q^n on each."""
+    loads: defaultdict[int | None, mpq] = defaultdict(mpq)
+    for _, probability, message in strings:
+        loads[message] += probability
+    loads.pop(None, None)
+    expect(len(loads) == code.K, "a message has no word")
+    odds = (1 / (code.K * load) for load in loads.values())
+    nats = sum(((real(x.numerator, 256) / x.denominator).log() for x in odds), real(0, 256))
+    ideal, claimed = in_bits(nats / code.K), code.divergence()
+    expect(ideal.lo <= claimed.hi, f"divergence() gives {claimed}, below the ideal {ideal}")
+
+
 def trials_of_any_code(code: Code) -> Iterator[Trial]:
     """For a kind that registers no checks of its own."""
     yield "limit <= D", lambda: above_cheap_limit(code)
     yield from trials(code)
+    yield from if_small(code, "message sets", lambda strings: _message_sets(code, strings))
 
 
 def is_small(code: Code) -> bool:

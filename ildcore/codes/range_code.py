@@ -99,7 +99,8 @@ class RangeCode(Code):
         target, n = as_target(pmf), block_length(n)
         steps = steps_of(target)
         if K is None and (bits is None) != (rate is None):  # so that its own limit is named
-            check_room(steps, n, bits_at(rate, n) if bits is None else integer(bits, "bits"))
+            bits, rate = bits_at(rate, n) if bits is None else integer(bits, "bits"), None
+            check_room(steps, n, bits)
         K = messages(n, target.support_size, bits, K, rate)
         check_room(steps, n, K.bit_length() - 1)
         if K & (K - 1):
