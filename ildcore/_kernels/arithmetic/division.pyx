@@ -18,11 +18,12 @@ from libc.string cimport memcpy, memset
 
 from .gmp cimport borrow, export, gmp, less, limb, limbs, trim, view
 from .memory cimport Ints, overlay
-from .products cimport SHARED_PRODUCT, high_product, wrap, wrap_length, wrapped_product
+from .products cimport high_product, wrap, wrap_length, wrapped_product
 
 cdef enum:
-    SHORTEST = 40   # limbs of divisor and of quotient; below that GMP's own division is as quick
-    PATIENCE = 2    # a reciprocal is computed for this division; many divisors are used only once
+    SHORTEST = 40  # limbs of divisor and of quotient; below that GMP's own division is as quick
+    LONG = 1500    # the same; from here on, a reciprocal pays within the first division
+    PATIENCE = 8   # the divisions by a long divisor after which a longer reciprocal has paid
 
 
 cdef struct Scratch:
@@ -58,6 +59,23 @@ cdef void invert(Scratch* t, const Int* d, Reciprocal* known, size_t reach) noex
     known.reach, known.uses = reach, uses
     if known.tally:
         known.tally[0] += known.value.capacity * sizeof(limb)
+
+
+cdef size_t reach_to_have(size_t size, size_t wanted, const Reciprocal* known) noexcept nogil:
+    """The reach that the reciprocal should have for `wanted` limbs of quotient, or 0 to do without.
+
+    A reciprocal costs nearly as much as a division of its own length, and many divisors are used
+    only once. So a short divisor gets its reciprocal in its second division. A long one starts with
+    a reciprocal for about size / 2 limbs a step, which is a third of the cost.
+    """
+    cdef size_t steps = 1
+    if min(size, wanted) < LONG:
+        if known.uses == 1:
+            return 0
+    elif known.uses < PATIENCE:
+        steps = max((2 * wanted + size // 2) // size, <size_t>1)
+    cdef size_t least = min((wanted + steps - 1) // steps, 2 * size)
+    return known.reach if known.reach >= least else least + least // 16  # quotients vary a little
 
 
 cdef void step(Scratch* t, limb* quotient, limb* x, size_t reach, const Int* d,
@@ -125,15 +143,12 @@ cdef class Divider:
             return
         cdef size_t wanted = length - size
         known.uses += 1
-        if known.uses >= PATIENCE:
-            if known.reach < min(wanted, 2 * size):
-                invert(scratch(self), d, known, min(wanted + wanted // 16 + 1, 2 * size))
-        elif threads > 1 and size * wanted >= 8 * SHARED_PRODUCT:
-            if known.reach == 0:  # two steps of half the length repay it at once
-                invert(scratch(self), d, known, min(wanted // 2 + 1, size))
-        else:
+        reach = reach_to_have(size, wanted, known)
+        if reach == 0:
             gmp.fdiv_qr(quotient, rest, x, d)
             return
+        if reach != known.reach:
+            invert(scratch(self), d, known, reach)
 
         # Divide |x|. Before each step, the lowest size + wanted limbs of `rest` are what is left.
         cdef bint negative = x.size < 0

@@ -10,17 +10,18 @@ short, as a remainder is. A wrapped number has exactly n limbs, so B^n - 1 too s
 from libc.string cimport memcpy, memset
 
 from .gmp cimport borrow, export, gmp, limbs, trim
+from .machine cimport word_bits
 from .memory cimport Ints
 from .threads cimport run_both
 
 cdef extern from "arithmetic/transforms.h" nogil:
-    enum: MOST_DIGITS
+    enum: DIGIT_BITS, MOST_DIGITS
 
     bint prepare_transforms()
     size_t digits_in(size_t limbs)
     size_t transform_length(size_t a_size, size_t b_size)
-    void transform_product(limb* out, const limb* a, size_t a_size, const limb* b, size_t b_size,
-                           limb* room, int threads)
+    void transform_product(limb* out, size_t size, const limb* a, size_t a_size, const limb* b,
+                           size_t b_size, size_t length, limb* room, int threads)
 
 cdef enum:
     SHORTEST_HALF = 10         # limbs; a wrapped product is not halved below this
@@ -52,10 +53,11 @@ cdef inline bint suits_transforms(size_t a_size, size_t b_size) noexcept nogil:
 
 cdef void by_transforms(limb* out, const limb* a, size_t a_size, const limb* b, size_t b_size,
                         int threads) noexcept nogil:
+    cdef size_t length = transform_length(a_size, b_size)
     cdef Int room
     gmp.init(&room)
-    transform_product(out, a, a_size, b, b_size,
-                      gmp.limbs_write(&room, 3 * transform_length(a_size, b_size) + 8), threads)
+    transform_product(out, a_size + b_size, a, a_size, b, b_size, length,
+                      gmp.limbs_write(&room, 3 * length + 8), threads)
     gmp.clear(&room)
 
 
@@ -124,9 +126,19 @@ cdef void high_product(limb* out, const limb* a, const limb* b, size_t n, limb* 
             a, b = b, a
 
 
+cdef inline size_t transformed_wrap(size_t least) noexcept nogil:
+    """A number of limbs, not far above `least`, at which a transform wraps around; or 0."""
+    if least < LEAST_TRANSFORMED or not has_transforms:
+        return 0
+    cdef size_t length = <size_t>1 << word_bits(digits_in(least) - 1), n = length * DIGIT_BITS // 64
+    return n if length <= MOST_DIGITS and 3 * least >= 2 * n else 0
+
+
 cdef size_t wrap_length(size_t least) noexcept nogil:
-    """A length n >= least that `wrapped_product` can halve a few times."""
-    cdef size_t unit = 1
+    """A length n >= least at which `wrapped_product` can transform, or halve a few times."""
+    cdef size_t unit = 1, n = transformed_wrap(least)
+    if n:
+        return n
     while unit < 32 and 2 * unit * SHORTEST_HALF <= least:
         unit *= 2
     return (least + unit - 1) & ~(unit - 1)
@@ -138,10 +150,10 @@ cdef inline void carry_around(limb* x, size_t n, limb carry) noexcept nogil:
         carry = gmp.n_add_1(x, x, n, carry)
 
 
-cdef inline void borrow_around(limb* x, size_t n, limb borrow) noexcept nogil:
+cdef inline void borrow_around(limb* x, size_t n, limb owed) noexcept nogil:
     """Take a word from a wrapped number."""
-    while borrow:
-        borrow = gmp.n_sub_1(x, x, n, borrow)
+    while owed:
+        owed = gmp.n_sub_1(x, x, n, owed)
 
 
 cdef void wrap(limb* out, size_t n, const limb* a, size_t size) noexcept nogil:
@@ -180,6 +192,11 @@ cdef void wrapped_product(limb* out, const limb* a, const limb* b, size_t n, lim
         2 a b = (u + v) + (u - v) h    modulo B^n - 1.
     """
     cdef size_t half = n // 2
+    if transformed_wrap(n) == n:  # a transform wraps around by itself, and takes 16 n / 3 + 8 limbs
+        transform_product(room, n + 1, a, n, b, n, digits_in(n), room + n + 1,
+                          threads if n * n >= 8 * SHARED_PRODUCT else 1)
+        wrap(out, n, room, n + 1)
+        return
     if n % 2 or half < SHORTEST_HALF:
         gmp.n_mul(room, a, n, b, n)
         add_halves(out, room, n)
@@ -204,13 +221,13 @@ cdef void wrapped_product(limb* out, const limb* a, const limb* b, size_t n, lim
 
     # What overflows from the lower half of the result goes to the upper, and the other way round.
     cdef limb carry = gmp.n_add_n(out + half * negative, u, v, half)
-    cdef limb borrow = gmp.n_sub_n(out + half * (not negative), u, v, half)
+    cdef limb owed = gmp.n_sub_n(out + half * (not negative), u, v, half)
     if negative:
         carry_around(out, n, carry)
-        borrow_around(out, n, gmp.n_sub_1(out + half, out + half, half, borrow))
+        borrow_around(out, n, gmp.n_sub_1(out + half, out + half, half, owed))
     else:
         carry_around(out, n, gmp.n_add_1(out + half, out + half, half, carry))
-        borrow_around(out, n, borrow)
+        borrow_around(out, n, owed)
     # Halving modulo B^n - 1 rotates the bits by one place.
     cdef limb lowest = gmp.n_rshift(out, out, n, 1)
     out[n - 1] |= lowest

@@ -2,8 +2,8 @@
  *
  * GMP has no vector code, and on factors of thousands of limbs this is up to twice as fast. The
  * factors are cut into digits of 36 bits, which are the coefficients of two polynomials. These are
- * multiplied modulo three primes below 2^30. A coefficient of the product is a sum of at most 2^16
- * products of two digits, so it is below 2^88, which is less than the product of the primes: the
+ * multiplied modulo three primes below 2^30. A coefficient of the product is a sum of at most 2^17
+ * products of two digits, so it is below 2^89, which is less than the product of the primes: the
  * Chinese remainder theorem gives it exactly.
  *
  * Modulo a prime p, a product of fewer than N coefficients is taken modulo x^N - 1. As
@@ -21,7 +21,7 @@
 #include "arithmetic/threads.h"
 
 #define DIGIT_BITS 36
-#define MOST_DIGITS (1 << 17) /* in a product; the shorter factor then has at most 2^16 */
+#define MOST_DIGITS (1 << 17) /* in a product */
 
 static inline size_t digits_in(size_t limbs) { return (64 * limbs + DIGIT_BITS - 1) / DIGIT_BITS; }
 
@@ -237,10 +237,12 @@ static inline void carry_digits(uint64_t *out, size_t size, const uint32_t *r, s
     }
 }
 
-/* out = a b, in a_size + b_size limbs. `room` has 3 transform_length(a_size, b_size) + 8 limbs. */
-AVX2 void transform_product(uint64_t *out, const uint64_t *a, size_t a_size, const uint64_t *b,
-                            size_t b_size, uint64_t *room, int threads) {
-    size_t length = transform_length(a_size, b_size);
+/* Set `size` limbs to a b. `length` is N, and `room` has 3 N + 8 limbs.
+ *
+ * N may be less than transform_length(a_size, b_size), as long as each factor fits N digits. The
+ * result is then congruent to a b modulo 2^(36 N) - 1, and has at most one limb more than that. */
+AVX2 void transform_product(uint64_t *out, size_t size, const uint64_t *a, size_t a_size, const uint64_t *b,
+                            size_t b_size, size_t length, uint64_t *room, int threads) {
     uint32_t *x = (uint32_t *)(room + -(uintptr_t)room % 64 / 8), *y = x + 3 * length; /* aligned */
     cut(x, length, a, a_size);
     cut(y, length, b, b_size);
@@ -250,13 +252,14 @@ AVX2 void transform_product(uint64_t *out, const uint64_t *a, size_t a_size, con
     else convolve_side(&lower), convolve_side(&upper);
     for (int i = 0; i < 3; i++) join_blocks(x + i * length, length / 2, 1, 0, &primes[i]);
     to_mixed_radix(x, length);
-    carry_digits(out, a_size + b_size, x, length);
+    carry_digits(out, size, x, length);
 }
 #else
 static inline int prepare_transforms(void) { return 0; }
 
-static inline void transform_product(uint64_t *out, const uint64_t *a, size_t a_size, const uint64_t *b,
-                                     size_t b_size, uint64_t *room, int threads) {
+static inline void transform_product(uint64_t *out, size_t size, const uint64_t *a, size_t a_size,
+                                     const uint64_t *b, size_t b_size, size_t length, uint64_t *room,
+                                     int threads) {
     __builtin_trap(); /* never called, as `prepare_transforms` has said no */
 }
 #endif
