@@ -34,6 +34,7 @@ from .windows cimport Window
 
 cdef enum:
     LEAST_DEVIATION = 15  # of j, for windows; below it the sums are so short that they gain nothing
+    RARE_DEVIATION = 64   # strings this long are too few to repay many windows, and get wider ones
     MOST_DEVIATIONS = 4   # of j from the centre, for windows; wider ones would not recur
 
 
@@ -86,7 +87,7 @@ cdef bint by_windows(Terms terms, Term* term, const Split* s, size_t j) noexcept
     cdef size_t spread = <size_t>deviation(s)
     if spread < LEAST_DEVIATION or max(j, s.centre) - min(j, s.centre) > MOST_DEVIATIONS * spread:
         return False
-    cdef size_t grid = <size_t>1 << (word_bits(spread) - 1)
+    cdef size_t grid = <size_t>1 << (word_bits(spread) - (spread < RARE_DEVIATION))
     terms.windows.cache.empty_if_full()
     cdef Window left = terms.windows.around(s.left, j, s.centre, grid)
     cdef Window right = terms.windows.around(s.right, s.k - j, s.k - s.centre, grid)
