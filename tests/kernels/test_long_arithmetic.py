@@ -38,7 +38,9 @@ def test_any_quotient_as_the_reciprocal_grows(size):
     check(random.Random(size), size, [size, 41, size + 1, 2 * size, 5 * size + 3, 45, 1], 1)
 
 
-@pytest.mark.parametrize(("size", "length"), [(1900, 1900), (1000, 3500), (3500, 1000), (2303, 50), (2500, 2500)])
+@pytest.mark.parametrize(
+    ("size", "length"), [(1900, 1900), (1000, 3500), (3500, 1000), (2303, 50), (2500, 2500)]
+)
 def test_long_numbers_on_two_threads(size, length):
     check(random.Random(size), size, [length], 2)
 

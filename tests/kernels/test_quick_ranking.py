@@ -91,6 +91,20 @@ def test_windows_before_and_after_they_are_made(n, k):
         assert word[:left].sum() == j and words.rank(word) == rank
 
 
+def test_a_string_long_enough_for_transforms_and_wide_windows():
+    n, rng = 262_144, np.random.default_rng(0)
+    word = np.concatenate([shuffled(rng, n // 2, 60_000), shuffled(rng, n // 2, 60_030)])
+    words, rank = TypeClass([n - 120_030, 120_030]), naive_rank(word)
+    for _ in range(10):  # on the way, the divisors get short and then long reciprocals
+        assert words.rank(word) == rank and np.array_equal(words.unrank(rank), word)
+
+
+@pytest.mark.parametrize("n", [2049, 16_390, 131_073, 133_120, 300_007])
+def test_binomials_from_each_grid(n):
+    for k in (1, 15, 16, 250, 265, 2040, 2049, n // 3, n // 2, n - 2049):
+        assert TypeClass([n - k, k]).size == comb(n, k)
+
+
 def test_a_class_is_measured_again_only_if_it_changes():
     code = ClasswiseCode([8, 4, 2, 1, 1], 6, K=2)
     rng = random.Random(0)
