@@ -23,7 +23,7 @@ from ._values import (
     sum_tolerance,
 )
 from .errors import ILDError, LimitError
-from .limits import MAX_TARGET_BITS, MAX_WEIGHT_BITS
+from .limits import MAX_LETTERS, MAX_TARGET_BITS, MAX_WEIGHT_BITS
 
 __all__ = ["Target"]
 
@@ -72,6 +72,7 @@ class Target(Frozen):
 
     Examples
     --------
+    >>> from ildcore import Target
     >>> Target([0.89, 0.11]).weights
     (89, 11)
     >>> Target(["1/3", "2/3"]) == Target([5, 10])
@@ -146,6 +147,7 @@ class Target(Frozen):
 
         Examples
         --------
+        >>> from ildcore import Target
         >>> target = Target.boltzmann([1, 9, 25, 49], entropy=1.5)
         >>> [round(float(p), 4) for p in target.probabilities]
         [0.5376, 0.322, 0.1156, 0.0248]
@@ -165,6 +167,7 @@ class Target(Frozen):
 
         Examples
         --------
+        >>> from ildcore import Target
         >>> Target([3, 1]).probabilities
         (Fraction(3, 4), Fraction(1, 4))
         """
@@ -176,6 +179,7 @@ class Target(Frozen):
 
         Examples
         --------
+        >>> from ildcore import Target
         >>> Target([2, 1, 1]).entropy
         1.5
         """
@@ -187,6 +191,7 @@ class Target(Frozen):
 
         Examples
         --------
+        >>> from ildcore import Target
         >>> Target([2, 1, 1]).varentropy
         0.25
         """
@@ -209,6 +214,7 @@ class Target(Frozen):
 
         Examples
         --------
+        >>> from ildcore import Target
         >>> Target([2, 0, 1]).support_size
         2
         """
@@ -268,7 +274,17 @@ def _entries(values: Any, name: str) -> tuple[list[Any], list[str]]:
     return entries, [f"{name}[{i}]" for i in range(len(entries))]
 
 
+def _are_plain_counts(entries: Any) -> bool:
+    """Whether they are short Python integers that no check could refuse."""
+    if len(entries) > MAX_LETTERS or set(map(type, entries)) != {int}:
+        return False
+    return bool(min(entries) >= 0 and 0 < max(entries) < 1 << 64)
+
+
 def _weights(pmf: Any, normalize: bool) -> tuple[int, ...]:
+    if type(pmf) in (list, tuple) and _are_plain_counts(pmf):
+        common = math.gcd(*pmf)
+        return tuple(count // common for count in pmf)
     entries, names = _entries(pmf, "pmf")
     values: list[mpq] = []
     scale = mpz(1)

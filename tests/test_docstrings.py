@@ -43,7 +43,6 @@ def test_sections(item):
 @each_callable
 def test_examples(item, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {**vars(ildcore.bounds), **vars(ildcore), "ildcore": ildcore}
-    examples = doctest.DocTestParser().get_doctest(inspect.getdoc(item), names, "", None, 0)
+    examples = doctest.DocTestParser().get_doctest(inspect.getdoc(item), {}, "", None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert attempted and not failed
