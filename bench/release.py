@@ -26,7 +26,6 @@ from .report import both, header, row
 COMMIT = "e57e969"
 ROOT = Path(__file__).resolve().parent.parent
 PASSES = 8  # over the whole table, so that no busy spell of the machine spoils a row
-TURNS = 3  # of each tree at a row, in one pass
 VARIANTS = ", workers=2", ", bytes"
 
 
@@ -87,7 +86,8 @@ def nanoseconds(names, passes, clock):
         tempfile.TemporaryDirectory() as folder,
     ):
         turns, path = (release, tree), str(Path(folder, "words.npy"))
-        for _, name, _, sender in itertools.product(range(passes), names, range(TURNS), (0, 1)):
+        one_pass = [name for name in names for _ in range(release_worker.ROWS[name].turns)]
+        for name, sender in itertools.product(one_pass * passes, (0, 1)):
             seed = next(seeds)
             for decoding, who in enumerate((sender, 1 - sender)):
                 time = turns[who](name, seed, path, decoding, clock)

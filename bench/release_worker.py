@@ -28,6 +28,7 @@ class Row(NamedTuple):
     letters: int = 2_000_000  # in one turn, rounded up to whole blocks
     calls: str = "bits"  # "bits" for a batch, "single" for a call a word, "bytes" for a stream
     workers: int = 1
+    turns: int = 3  # of each tree, in one pass
 
 
 def boltzmann(letters, slope):
@@ -65,8 +66,8 @@ ROWS = {
     "LLF, binary, n = 10^4, bytes": Row(lambda: llf(10**4), 4_000_000, "bytes"),
     "LLF, binary, n = 10^4, workers=2": Row(lambda: llf(10**4), 16_000_000, workers=2),
     "LLF, binary, n = 10^6": Row(lambda: llf(10**6), 8_000_000),
-    "LLF, binary, one block of 10^6": Row(lambda: llf(10**6), 1),
-    "LLF, binary, one block of 10^6, workers=2": Row(lambda: llf(10**6), 1, workers=2),
+    "LLF, binary, one block of 10^6": Row(lambda: llf(10**6), 1, turns=12),
+    "LLF, binary, one block of 10^6, workers=2": Row(lambda: llf(10**6), 1, workers=2, turns=12),
     "LLF, random_bits, n = 1000": Row(
         lambda: LLFCode(BINARY, 1000, bits=400, random_bits=300), 100_000
     ),
