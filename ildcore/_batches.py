@@ -57,12 +57,15 @@ class Chunk:
             self.stalled = max(self.stalled, 1)
 
 
-def chunks(blocks: int, n: int) -> list[tuple[int, int]]:
-    """Long ones first, for few hand-overs; short ones last, so that the threads end together."""
-    spans, first = [], 0
+def chunks(blocks: int, n: int, together: int = 1) -> list[tuple[int, int]]:
+    """Long ones first, for few hand-overs; short ones last, so that the threads end together.
+
+    A coder that gains from coding blocks `together` gets that many, as long as four chunks remain.
+    """
+    spans, first, fewest = [], 0, max(1, min(together, blocks // 4))
     while first < blocks:
         letters = min(max((blocks - first) * n // 8, SHORTEST_CHUNK), LONGEST_CHUNK)
-        stop = min(first + max(1, letters // n), blocks)
+        stop = min(first + max(fewest, letters // n), blocks)
         spans.append((first, stop))
         first = stop
     return spans
@@ -115,10 +118,9 @@ def encode_block(step: Step, estimate: float, source: Source) -> None:
 
 
 def encode_blocks(
-    step: Step, blocks: int, n: int, estimate: float, source: Source, threads: int
+    step: Step, spans: list[tuple[int, int]], estimate: float, source: Source, threads: int
 ) -> None:
-    """Run `step` until all blocks are done. `estimate` is the random bits that one needs."""
-    spans = chunks(blocks, n)
+    """Run `step` until all chunks are done. `estimate` is the random bits that a block needs."""
     with runner(min(threads, len(spans))) as run:
         for at in range(0, len(spans), CHUNKS_IN_FLIGHT):
             open_chunks = [Chunk(step, *span, estimate) for span in spans[at:][:CHUNKS_IN_FLIGHT]]

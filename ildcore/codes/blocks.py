@@ -78,7 +78,8 @@ class BlockCoder(ABC):
 class CompiledBlocks(BlockCoder):
     """Runs a compiled `Coder`, on several threads if asked, and keeps it in random bits.
 
-    `random_bits` is about how many of those a block takes.
+    `random_bits` is about how many of those a block takes, and `together` how many blocks the
+    kernel likes to encode at once.
     """
 
     def __init__(
@@ -89,9 +90,10 @@ class CompiledBlocks(BlockCoder):
         reason: str,
         footprint: int,
         random_bits: float = 0,
+        together: int = 1,
     ) -> None:
         super().__init__(n, alphabet_size, reason, footprint)
-        self.kernel, self.random_bits = kernel, random_bits
+        self.kernel, self.random_bits, self.together = kernel, random_bits, together
 
     def write(self, message: mpz, source: Source) -> Letters:
         word = np.empty(self.n, self.dtype)
@@ -111,7 +113,8 @@ class CompiledBlocks(BlockCoder):
         def step(first: int, stop: int, random: bytes, place: int) -> tuple[int, int]:
             return self.kernel.encode_rows(rows[first:stop], out[first:stop], random, place, each)
 
-        _batches.encode_blocks(step, len(rows), self.n, self.random_bits, source, threads)
+        spans = _batches.chunks(len(rows), self.n, self.together)
+        _batches.encode_blocks(step, spans, self.random_bits, source, threads)
 
     def read_rows(self, words: Letters, rows: Bytes | None, threads: int) -> NDArray[np.bool_]:
         letters, valid = raw(words), np.empty(len(words), np.uint8)

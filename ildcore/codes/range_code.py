@@ -153,7 +153,7 @@ class RangeCode(Code):
         random_bits = 1.125 * (one_to_many.spare_bits(self) + 80) + deviation / 2
         footprint = self.bits + (1 << 16)
         return CompiledBlocks(
-            self._kernel, self.n, self.alphabet_size, reason, footprint, random_bits
+            self._kernel, self.n, self.alphabet_size, reason, footprint, random_bits, together=8
         )
 
     def _divergence(self) -> Interval:
