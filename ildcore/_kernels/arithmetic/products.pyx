@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memset
 from .gmp cimport borrow, export, gmp, limbs, trim
 from .machine cimport word_bits
 from .memory cimport Ints
-from .threads cimport run_both
+from .threads cimport RunBoth, run_both
 
 cdef extern from "arithmetic/transforms.h" nogil:
     enum: DIGIT_BITS, MOST_DIGITS
@@ -21,7 +21,7 @@ cdef extern from "arithmetic/transforms.h" nogil:
     size_t digits_in(size_t limbs)
     size_t transform_length(size_t a_size, size_t b_size)
     void transform_product(limb* out, size_t size, const limb* a, size_t a_size, const limb* b,
-                           size_t b_size, size_t length, limb* room, int threads)
+                           size_t b_size, size_t length, limb* room, RunBoth run_both)
 
 cdef enum:
     SHORTEST_HALF = 10         # limbs; a wrapped product is not halved below this
@@ -51,13 +51,19 @@ cdef inline bint suits_transforms(size_t a_size, size_t b_size) noexcept nogil:
         3 * digits_in(a_size + b_size) >= 2 * length)
 
 
+cdef inline RunBoth runner(bint shared) noexcept nogil:
+    if shared:
+        return run_both
+    return NULL
+
+
 cdef void by_transforms(limb* out, const limb* a, size_t a_size, const limb* b, size_t b_size,
                         int threads) noexcept nogil:
     cdef size_t length = transform_length(a_size, b_size)
     cdef Int room
     gmp.init(&room)
     transform_product(out, a_size + b_size, a, a_size, b, b_size, length,
-                      gmp.limbs_write(&room, 3 * length + 8), threads)
+                      gmp.limbs_write(&room, 3 * length + 8), runner(threads > 1))
     gmp.clear(&room)
 
 
@@ -194,7 +200,7 @@ cdef void wrapped_product(limb* out, const limb* a, const limb* b, size_t n, lim
     cdef size_t half = n // 2
     if transformed_wrap(n) == n:  # a transform wraps around by itself, and takes 16 n / 3 + 8 limbs
         transform_product(room, n + 1, a, n, b, n, digits_in(n), room + n + 1,
-                          threads if n * n >= 8 * SHARED_PRODUCT else 1)
+                          runner(threads > 1 and n * n >= 8 * SHARED_PRODUCT))
         wrap(out, n, room, n + 1)
         return
     if n % 2 or half < SHORTEST_HALF:

@@ -1,55 +1,91 @@
-/* Two tasks at once. No thread outlives the call, so there is nothing for a fork to inherit. */
+/* A partner: a second thread that takes one task after another from the thread that started it.
+ *
+ * It lives inside one call of a kernel, with its state on the caller's stack. So no thread outlives
+ * a call, and there is nothing for a fork to inherit.
+ */
 #ifndef ILDCORE_THREADS_H
 #define ILDCORE_THREADS_H
 
 #include <pthread.h>
 #include <sched.h>
 
-#include "arithmetic/machine.h"
-
 /* GMP keeps its shorter temporaries on the stack, and some C libraries give a thread very little. */
-#define TASK_STACK_BYTES (2 << 20)
+#define PARTNER_STACK_BYTES (2 << 20)
 
-/* The tasks tend to end together, and a thread that falls asleep is slow to wake. So the caller
- * polls this many times, offering its processor to others in between, before it sleeps. */
-#define TASK_POLLS 1000
+/* Waits are short, and a thread that falls asleep is slow to wake. So a thread polls this many
+ * times, offering its processor to others in between, before it sleeps. */
+#define POLLS 2000
 
-typedef void (*Task)(void *);
+enum { IDLE, BUSY, DISMISSED };
 
 typedef struct {
-    Task task;
+    pthread_t thread;
+    pthread_mutex_t lock;   /* held while `state` changes */
+    pthread_cond_t changed; /* signalled then */
+    int state;              /* the caller moves it on from IDLE, and the partner from BUSY */
+    void (*task)(void *);   /* what to do, while it is BUSY */
     void *argument;
-    int done; /* raised once task(argument) has returned */
-} StartedTask;
+} Partner;
 
-static inline void *run_started_task(void *pointer) {
-    StartedTask *started = pointer;
-    started->task(started->argument);
-    raise_flag(&started->done);
+static inline int state_of(Partner *p) { return __atomic_load_n(&p->state, __ATOMIC_ACQUIRE); }
+
+static inline void set_state(Partner *p, int state) {
+    pthread_mutex_lock(&p->lock);
+    __atomic_store_n(&p->state, state, __ATOMIC_RELEASE);
+    pthread_cond_broadcast(&p->changed);
+    pthread_mutex_unlock(&p->lock);
+}
+
+/* Wait until the state is another, and return that. */
+static inline int wait_while(Partner *p, int state) {
+    for (int polls = 0; polls < POLLS && state_of(p) == state; polls++) sched_yield();
+    if (state_of(p) == state) {
+        pthread_mutex_lock(&p->lock);
+        while (state_of(p) == state) pthread_cond_wait(&p->changed, &p->lock);
+        pthread_mutex_unlock(&p->lock);
+    }
+    return state_of(p);
+}
+
+static inline void *serve(void *pointer) {
+    Partner *p = pointer;
+    while (wait_while(p, IDLE) == BUSY) {
+        p->task(p->argument);
+        set_state(p, IDLE);
+    }
     return NULL;
 }
 
-static inline int start_task(pthread_t *thread, StartedTask *started) {
+/* Returns whether the thread could be started. If so, it must be dismissed. */
+static inline int start_partner(Partner *p) {
     pthread_attr_t attributes;
+    *p = (Partner){.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER, .state = IDLE};
     if (pthread_attr_init(&attributes)) return 0;
-    int running = !pthread_attr_setstacksize(&attributes, TASK_STACK_BYTES) &&
-                  !pthread_create(thread, &attributes, run_started_task, started);
+    int started = !pthread_attr_setstacksize(&attributes, PARTNER_STACK_BYTES) &&
+                  !pthread_create(&p->thread, &attributes, serve, p);
     pthread_attr_destroy(&attributes);
-    return running;
+    return started;
 }
 
-/* Run task(here) on this thread and task(there) on another, or afterwards if none can be started. */
-static inline void run_both(Task task, void *here, void *there) {
-    pthread_t thread;
-    StartedTask started = {task, there, 0};
-    int running = start_task(&thread, &started);
+static inline int is_idle(Partner *p) { return state_of(p) == IDLE; }
+
+/* Run task(here) on this thread and task(there) on an idle partner, and wait for both. */
+static inline void share_with(Partner *p, void (*task)(void *), void *here, void *there) {
+    p->task = task, p->argument = there;
+    set_state(p, BUSY);
     task(here);
-    if (!running) {
-        task(there);
-        return;
-    }
-    for (int polls = 0; polls < TASK_POLLS && !load_flag(&started.done); polls++) sched_yield();
-    pthread_join(thread, NULL);
+    wait_while(p, BUSY);
 }
+
+/* End the thread of an idle partner, and wait for that. */
+static inline void dismiss_partner(Partner *p) {
+    set_state(p, DISMISSED);
+    pthread_join(p->thread, NULL);
+    pthread_cond_destroy(&p->changed);
+    pthread_mutex_destroy(&p->lock);
+}
+
+/* The partner that the running thread has for the time being, or NULL. */
+static __thread Partner *own_partner;
 
 #endif

@@ -1,6 +1,5 @@
-cdef extern from "arithmetic/threads.h" nogil:
-    ctypedef void (*Task)(void* argument) noexcept nogil
+ctypedef void (*Task)(void* argument) noexcept nogil
+ctypedef void (*RunBoth)(Task task, void* here, void* there) noexcept nogil
 
-    # Returns when task(here) and task(there) are both done. They run side by side if a thread can
-    # be started, so they must write to no common memory, and must not need the GIL.
-    void run_both(Task task, void* here, void* there)
+cdef void run_both(Task task, void* here, void* there) noexcept nogil
+cdef void run_with_partner(Task task, void* argument) noexcept nogil

@@ -18,10 +18,12 @@
 #define ILDCORE_TRANSFORMS_H
 
 #include "arithmetic/machine.h"
-#include "arithmetic/threads.h"
 
 #define DIGIT_BITS 36
 #define MOST_DIGITS (1 << 17) /* in a product */
+
+/* Runs task(here) and task(there), perhaps side by side. */
+typedef void (*RunBoth)(void (*task)(void *), void *here, void *there);
 
 static inline size_t digits_in(size_t limbs) { return (64 * limbs + DIGIT_BITS - 1) / DIGIT_BITS; }
 
@@ -237,18 +239,18 @@ static inline void carry_digits(uint64_t *out, size_t size, const uint32_t *r, s
     }
 }
 
-/* Set `size` limbs to a b. `length` is N, and `room` has 3 N + 8 limbs.
+/* Set `size` limbs to a b. `length` is N, and `room` has 3 N + 8 limbs. `run_both` may be NULL.
  *
  * N may be less than transform_length(a_size, b_size), as long as each factor fits N digits. The
  * result is then congruent to a b modulo 2^(36 N) - 1, and has at most one limb more than that. */
 AVX2 void transform_product(uint64_t *out, size_t size, const uint64_t *a, size_t a_size, const uint64_t *b,
-                            size_t b_size, size_t length, uint64_t *room, int threads) {
+                            size_t b_size, size_t length, uint64_t *room, RunBoth run_both) {
     uint32_t *x = (uint32_t *)(room + -(uintptr_t)room % 64 / 8), *y = x + 3 * length; /* aligned */
     cut(x, length, a, a_size);
     cut(y, length, b, b_size);
     for (int i = 0; i < 6; i++) split_blocks(x + i * length, length / 2, 1, 0, &primes[i % 3]);
     Side lower = {x, y, length, 0}, upper = {x, y, length, 1};
-    if (threads > 1) run_both(convolve_side, &lower, &upper);
+    if (run_both) run_both(convolve_side, &lower, &upper);
     else convolve_side(&lower), convolve_side(&upper);
     for (int i = 0; i < 3; i++) join_blocks(x + i * length, length / 2, 1, 0, &primes[i]);
     to_mixed_radix(x, length);
@@ -259,7 +261,7 @@ static inline int prepare_transforms(void) { return 0; }
 
 static inline void transform_product(uint64_t *out, size_t size, const uint64_t *a, size_t a_size,
                                      const uint64_t *b, size_t b_size, size_t length, uint64_t *room,
-                                     int threads) {
+                                     RunBoth run_both) {
     __builtin_trap(); /* never called, as `prepare_transforms` has said no */
 }
 #endif

@@ -14,7 +14,7 @@ from libc.math cimport M_LN2, exp
 from ..arithmetic.gmp cimport gmp, less
 from ..arithmetic.memory cimport overlay
 from ..arithmetic.series cimport Ratio, above, below
-from ..arithmetic.threads cimport run_both
+from ..arithmetic.threads cimport run_both, run_with_partner
 from .binomials cimport log_choose
 from .halving cimport Split, left_length, ratio_from, split_of
 from .short cimport is_short, short_rank, short_unrank
@@ -231,11 +231,17 @@ cdef class Ranker:
     cdef size_t rank(self, const limb* mask, size_t length, Int* out, int threads) noexcept nogil:
         """Set the rank of a string whose last word ends in zeros, and return its number of ones."""
         cdef Job job = Job(<void*>self, threads, 0, <limb*>mask, length, 0, out)
-        rank_job(&job)
+        if threads > 1:
+            run_with_partner(rank_task, &job)
+        else:
+            rank_job(&job)
         return job.k
 
     cdef void unrank(self, const Int* rank, size_t length, size_t k, limb* mask,
                      int threads) noexcept nogil:
         """Write the string with k ones that has this rank, which must be below C(length, k)."""
         cdef Job job = Job(<void*>self, threads, 0, mask, length, k, <Int*>rank)
-        unrank_job(&job)
+        if threads > 1:
+            run_with_partner(unrank_task, &job)
+        else:
+            unrank_job(&job)
