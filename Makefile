@@ -40,7 +40,7 @@ wheel-test: .venv/with-test
 
 sanitize: .venv/with-test
 	rm -rf build/$@
-	CFLAGS="$(SANITIZE)" ILDCORE_CFLAGS="-O1 -g -fno-wrapv" $(BUILD_APART)
+	CFLAGS="$(SANITIZE)" ILDCORE_CFLAGS="-O1 -g -fno-wrapv -DILDCORE_PLAIN_CARRIES" $(BUILD_APART)
 	cd build/$@ && \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \

@@ -9,7 +9,7 @@ import numpy as np
 from ildcore import CCDM, LLFCode, MLFCode, design
 
 from . import peers
-from .report import fastest, header, row
+from .report import both, fastest, header, row
 
 PASSES = int(os.environ.get("PASSES", 12))
 BINARY, FOUR = [0.89, 0.11], [0.4, 0.3, 0.2, 0.1]
@@ -87,10 +87,6 @@ def nanoseconds(rows):
             letters = [[count] for *_, count in contenders]
             best[name] = np.minimum(best[name], 1e9 * times / letters)
     return best.items()
-
-
-def both(pair, digits=1):
-    return f"{pair[0]:.{digits}f} / {pair[1]:.{digits}f}"
 
 
 def with_peers(code):

@@ -34,7 +34,7 @@ def rank_bits(n: int, letters: int) -> int:
 
 def footprint(n: int, letters: int) -> int:
     """A generous count of the bytes that GMP may take for one thread on such words."""
-    return 8 * rank_bits(n, letters) + min(3 * MAX_CACHE_BYTES, 4 * n * n + (1 << 16))
+    return 8 * rank_bits(n, letters) + min(5 * MAX_CACHE_BYTES, 16 * n * n + (1 << 16))
 
 
 @functools.lru_cache(2)
