@@ -18,6 +18,8 @@ from .._kernels.arithmetic.memory import require
 from .._kernels.coders.coder import Coder
 from .._randomness import Source
 
+_LONGEST_PACKED = 1 << 15  # letters; eight longer blocks would be too large a chunk
+
 
 class BlockCoder(ABC):
     """A subclass supplies `write` and `read`, and may replace the plain loops over a batch.
@@ -74,6 +76,13 @@ class BlockCoder(ABC):
             valid[changed], rows[changed] = False, 0
         return rows, valid
 
+    def decode_packed(
+        self, blocks: NDArray[Any], width: int, threads: int
+    ) -> tuple[Bytes, NDArray[np.bool_]]:
+        """`decode_blocks` with all bits in one array of bytes, as streams need them."""
+        rows, valid = self.decode_blocks(blocks, width, threads)
+        return np.packbits(rows), valid
+
 
 class CompiledBlocks(BlockCoder):
     """Runs a compiled `Coder`, on several threads if asked, and keeps it in random bits.
@@ -128,3 +137,27 @@ class CompiledBlocks(BlockCoder):
         with _batches.runner(min(threads, len(spans))) as run:
             run(functools.partial(job, *span) for span in spans)
         return valid.view(bool)
+
+    def decode_packed(
+        self, blocks: NDArray[Any], width: int, threads: int
+    ) -> tuple[Bytes, NDArray[np.bool_]]:
+        """Chunks of eight blocks begin on whole bytes, so the kernel can fill in each alone."""
+        letters, changed = as_letters(blocks, self.alphabet_size)
+        if self.n > _LONGEST_PACKED or changed is not None:
+            return super().decode_packed(blocks, width, threads)
+        size = (len(blocks) * width + 7) // 8
+        require(size + threads * self.footprint)
+        words, packed, valid = (
+            raw(letters),
+            np.empty(size, np.uint8),
+            np.empty(len(blocks), np.uint8),
+        )
+
+        def job(first: int, stop: int) -> None:
+            rows = slice(8 * first, 8 * stop)
+            self.kernel.decode_packed(words[rows], packed[first * width :], valid[rows])
+
+        spans = _batches.chunks((len(blocks) + 7) // 8, 8 * self.n)
+        with _batches.runner(min(threads, len(spans))) as run:
+            run(functools.partial(job, *span) for span in spans)
+        return packed, valid.view(bool)

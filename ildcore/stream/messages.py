@@ -78,11 +78,11 @@ class Messages:
                 f"of {code.n:,}: the stream was cut or extended, or made with another code"
             )
         words = letters.reshape(-1, code.n)
-        rows, valid = code.block_coder.decode_blocks(words, code.bits, self._threads)
+        packed, valid = code.block_coder.decode_packed(words, code.bits, self._threads)
         if not valid.all():
             block = int(np.argmin(valid))
             where = f"block {self.blocks + block} of letters"
             error = refusal(code.block_coder, code.target, words[block], where)
             raise CorruptStreamError(f"{error}; the stream was changed, or made with another code")
         self.blocks += len(words)
-        return np.packbits(rows)
+        return packed

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from helpers import BINARY, assert_fits
 
+import ildcore
 from ildcore import (
     CCDM,
     CorruptStreamError,
@@ -192,3 +193,17 @@ def test_masked_rows_in_a_list_are_refused():
         for given in (rows, (rows,), np.ma.stack(rows)):
             with pytest.raises(ILDError, match="masked"):
                 call(given)
+
+
+@pytest.mark.parametrize("bits", [1, 7, 8, 63, 64, 65, 128, 131])
+def test_packed_messages_are_the_rows_of_bits(bits):
+    code = ildcore.CCDM([1, 1], 200, bits=bits)
+    for blocks in (1, 8, 13, 3001):
+        rows = np.random.default_rng(blocks).integers(0, 2, (blocks, bits), np.uint8)
+        rows[blocks // 2, : bits - 3] = 0  # a message with few limbs
+        words = code.encode_bits(rows)
+        words[0], rows[0] = 0, 0  # no codeword
+        packed, valid = code.block_coder.decode_packed(words, bits, 2)
+        assert np.array_equal(packed, np.packbits(rows)) and np.array_equal(
+            valid, words.any(axis=1)
+        )

@@ -5,7 +5,7 @@ return how many blocks they have finished and the place from which to go on.
 """
 
 from libc.stdint cimport uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ..arithmetic.gmp cimport borrow, export, gmp, limb, limbs, trim
 from ..arithmetic.machine cimport load_word, store_word
@@ -15,6 +15,7 @@ from ..sampling.bit_source cimport next_attempt
 cdef extern from "coders/bit_rows.h" nogil:
     size_t pack_vector(const uint8_t* row_end, size_t count, uint8_t* number)
     size_t unpack_vector(const uint8_t* number, size_t count, uint8_t* row_end)
+    uint64_t swap_bytes "__builtin_bswap64"(uint64_t word)
 
 # One multiplication takes the lowest bits of eight bytes to one byte, first bit highest, or back.
 cdef uint64_t EACH_BYTE = 0x0101010101010101ULL
@@ -44,6 +45,30 @@ cdef void unpack(const Int* message, size_t width, uint8_t* bits) noexcept nogil
     if whole < message.size * sizeof(limb):
         for i in range(rest):
             bits[rest - 1 - i] = data[whole] >> i & 1
+
+
+# Bits on their way into bytes, the first bit highest.
+cdef struct Packer:
+    uint8_t* out    # where the next eight bytes go
+    uint64_t held   # the bits that have not gone out, at the top; the rest are zero
+    size_t count    # of those bits; below 64
+
+
+cdef inline void put(Packer* packer, uint64_t bits, size_t count) noexcept nogil:
+    """Append the lowest `count` bits of a word, from 1 to 64."""
+    bits <<= 64 - count
+    packer.held |= bits >> packer.count
+    if packer.count + count >= 64:
+        store_word(packer.out, swap_bytes(packer.held))
+        packer.out, packer.held = packer.out + 8, bits << 1 << (63 - packer.count)
+    packer.count = (packer.count + count) % 64
+
+
+cdef void put_message(Packer* packer, const Int* message, size_t width) noexcept nogil:
+    cdef size_t i
+    for i in reversed(range((width + 63) // 64)):
+        put(packer, limbs(message)[i] if i < <size_t>message.size else 0,
+            min(width - 64 * i, <size_t>64))
 
 
 cdef inline BitSource bits_of(bytes padded, size_t start):
@@ -137,4 +162,19 @@ cdef class Coder:
                     gmp.set_ui(work.message.at, 0)
                 if wanted:
                     unpack(work.message.at, self.width, &rows[i, 0])
+        self.pool.give(work)
+
+    def decode_packed(self, const uint8_t[:, ::1] words, uint8_t[::1] packed, uint8_t[::1] valid):
+        """`decode_rows` with eight bits to a byte. Zero bits fill up the last byte."""
+        cdef Workspace work = self.pool.take()
+        cdef Packer packer = Packer(&packed[0], 0, 0)
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(words.shape[0]):
+                valid[i] = self.read(work, &words[i, 0], work.message.at)
+                if not valid[i]:
+                    gmp.set_ui(work.message.at, 0)
+                put_message(&packer, work.message.at, self.width)
+            packer.held = swap_bytes(packer.held)
+            memcpy(packer.out, &packer.held, (packer.count + 7) // 8)
         self.pool.give(work)
