@@ -46,9 +46,9 @@ def _draw(terminal: TextIO, done: threading.Event) -> None:
 def _drawing_thread(terminal: TextIO) -> Iterator[None]:
     done = threading.Event()
     thread = threading.Thread(target=_draw, args=(terminal, done), daemon=True)
-    with contextlib.suppress(RuntimeError):  # no thread can be started: the work matters more
-        thread.start()
     try:
+        with contextlib.suppress(RuntimeError):  # no thread can be started: the work matters more
+            thread.start()
         yield
     finally:
         done.set()

@@ -33,7 +33,7 @@ def read_until(terminal, text):
 def test_a_long_design_shows_itself_and_stops_on_ctrl_c():
     process, ours, theirs = on_a_terminal(PATIENT + "ildcore.design([4, 3, 2, 1], 299, 1e-6)")
     with process, open(ours), open(theirs):
-        read_until(ours, b"s: designing llf at n = 299")
+        read_until(ours, b"s: designing llf at n = 299, building the class table")
         process.send_signal(signal.SIGINT)
         assert b"\r\x1b[KTraceback" in read_until(ours, b"KeyboardInterrupt")
 
