@@ -55,8 +55,10 @@ def test_wheel(dist, tmp_path):
 
 
 def test_wheel_on_the_oldest_dependencies(dist, tmp_path):
-    install_and_round_trip(tmp_path, *dist.glob("*.whl"), *OLDEST, "pytest", "hypothesis")
+    for_tests = "pytest", "hypothesis", "pandas"
+    install_and_round_trip(tmp_path, *dist.glob("*.whl"), *OLDEST, *for_tests)
     names = ("format", "known_values", "interface", "target", "properties", "resolution")
+    names += ("release", "range_code", "alphabet")
     tests = [next(ROOT.glob(f"tests/**/test_{name}.py")) for name in names]
     run("venv/bin/pytest", "-q", "-p", "no:cacheprovider", *tests, folder=tmp_path)
 
