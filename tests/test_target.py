@@ -115,7 +115,7 @@ def test_energies_that_are_not_whole_get_advice():
         ShellDM(pd.DataFrame([[1, 9]]), 4, bits=2)
 
 
-@pytest.mark.parametrize("rate", [4 / 3, np.float64(4 / 3), np.nextafter(np.float32(4 / 3), 0)])
+@pytest.mark.parametrize("rate", [4 / 3, np.float64(4 / 3), np.float32(1.3333333)])
 def test_a_float_rate_that_loses_a_bit_warns_at_the_callers_line(rate):
     with pytest.warns(UserWarning, match=r"Fraction\(4, 3\)") as caught:
         assert CCDM([1, 1, 1, 1], 96, rate=rate).bits == 127
