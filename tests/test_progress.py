@@ -13,6 +13,9 @@ pytestmark = pytest.mark.unsanitized
 
 PATIENT = "import ildcore; ildcore._progress.PATIENCE = 0; "
 SHORT = PATIENT + "ildcore.verify(ildcore.design([5, 3, 2], 100, 1e-3))"
+# A shell starts its background jobs with Ctrl-C ignored, and their children inherit that.
+LONG = PATIENT + "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+LONG += "ildcore.design([4, 3, 2, 1], 299, 1e-6)"
 
 
 def on_a_terminal(program, **environment):
@@ -31,7 +34,7 @@ def read_until(terminal, text):
 
 
 def test_a_long_design_shows_itself_and_stops_on_ctrl_c():
-    process, ours, theirs = on_a_terminal(PATIENT + "ildcore.design([4, 3, 2, 1], 299, 1e-6)")
+    process, ours, theirs = on_a_terminal(LONG)
     with process, open(ours), open(theirs):
         read_until(ours, b"s: designing llf at n = 299, building the class table")
         process.send_signal(signal.SIGINT)
