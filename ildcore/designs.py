@@ -13,6 +13,7 @@ from .codes.classwise import ClasswiseCode
 from .codes.llf import LLFCode
 from .codes.mlf import MLFCode
 from .codes.range_code import RangeCode
+from .codes.size import check_carries_bits
 from .errors import ILDError, LimitError, OutOfMemoryError
 from .kinds import KINDS
 from .limits import MAX_N, MAX_RANK_BITS
@@ -55,8 +56,6 @@ def most_bits_within(
     target: Target, n: int, budget: mpq, method: str, least: int = 1, most: int | None = None
 ) -> Code | None:
     """That method's code with the most bits from `least` to `most`, if one meets the budget."""
-    if target.support_size == 1:
-        raise ILDError("pmf has one possible letter, which carries no bits at any n")
     best = None
     for name in candidates(method, target, n):
         search = Search(target, n, budget, best.bits + 1 if best else least, most)
@@ -126,8 +125,10 @@ def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: str = "auto"
     """
     check_method(method)
     target, n = as_target(pmf), block_length(n)
+    budget = read_budget(max_divergence)
+    check_carries_bits(target.support_size)
     try:
-        code = most_bits_within(target, n, read_budget(max_divergence), method)
+        code = most_bits_within(target, n, budget, method)
     except BelowFloor as error:  # callers, and their pickles, see only the public errors
         raise ILDError(*error.args) from None
     if code is None:
@@ -198,8 +199,7 @@ def design_for_bits(
     """
     check_method(method)
     target, size, budget = as_target(pmf), integer(bits, "bits", 1), read_budget(max_divergence)
-    if target.support_size == 1:
-        raise ILDError("pmf has one possible letter, which carries no bits at any n")
+    check_carries_bits(target.support_size)
     longest = min(MAX_N, MAX_RANK_BITS // (target.support_size - 1).bit_length())
     if not budget:  # only an exactly even code will do, and longer blocks do not make one
         longest = min(longest, 4 * size + 64)

@@ -28,9 +28,9 @@ from .errors import ILDError, LimitError
 from .limits import MAX_N
 from .measures import class_sample, partitions, spectrum
 from .measures.classwise import rough_divergence as rough_classwise
-from .measures.interval import PRECISION, Interval, decimal, in_bits
+from .measures.interval import PRECISION, Interval, decimal, in_bits, whole_part
 from .measures.llf import rough_divergence as rough_llf
-from .measures.range_bound import RangeBound, letter_terms, whole_part
+from .measures.range_bound import RangeBound, letter_terms
 from .measures.saddle import saddle_of
 from .target import Target
 

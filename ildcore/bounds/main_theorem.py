@@ -7,7 +7,7 @@ from .._kernels.arithmetic.reals import Real, real
 from .._values import block_length, integer, rational, show
 from ..errors import ILDError, LimitError
 from ..limits import MAX_RANK_BITS
-from ..measures.interval import INFINITE, PRECISION, Interval, in_bits
+from ..measures.interval import INFINITE, PRECISION, Interval, in_bits, whole_part
 from ..target import Number, Pmf, as_target
 from .arguments import entropy, target_and_sizes
 
@@ -69,8 +69,7 @@ def theorem(pmf: Pmf, n: SupportsIndex, epsilon: Number, gamma: Number) -> Theor
 
 def _floor(value: Real) -> int:
     """Taking a value that cannot be told from a whole number for that number."""
-    mantissa, exponent = value.ends()[1]
-    return int(mantissa << exponent if exponent >= 0 else mantissa >> -exponent)
+    return whole_part(value.upper())
 
 
 def typical(pmf: Pmf, n: SupportsIndex, K: SupportsIndex, epsilon: Number) -> Interval:

@@ -147,11 +147,8 @@ class CompiledBlocks(BlockCoder):
             return super().decode_packed(blocks, width, threads)
         size = (len(blocks) * width + 7) // 8
         require(size + threads * self.footprint)
-        words, packed, valid = (
-            raw(letters),
-            np.empty(size, np.uint8),
-            np.empty(len(blocks), np.uint8),
-        )
+        words = raw(letters)
+        packed, valid = np.empty(size, np.uint8), np.empty(len(blocks), np.uint8)
 
         def job(first: int, stop: int) -> None:
             rows = slice(8 * first, 8 * stop)

@@ -25,7 +25,7 @@ from . import one_to_many
 from .base import Code
 from .blocks import CompiledBlocks
 from .classwise import is_summed
-from .size import bits_at, messages
+from .size import bits_at, check_carries_bits, messages
 
 __all__ = ["RangeCode"]
 
@@ -35,8 +35,7 @@ _SAMPLED_LETTERS = 1 << 24
 
 def check_room(steps: Steps, n: int, bits: int) -> None:
     """The steering rule needs n L >= k + g."""
-    if len(steps.letters) == 1:
-        raise ILDError("pmf has one possible letter, which carries no bits at any n")
+    check_carries_bits(len(steps.letters))
     if bits > (most := steps.most_bits(n)):
         needed = -(-(bits + GUARD_BITS << LOG_BITS) // steps.log_letters)
         fewer = f"at most {most} bits, or " if most >= 0 else ""

@@ -69,6 +69,11 @@ def whole_bits(K: int, call: str) -> int:
     return K.bit_length() - 1
 
 
+def check_carries_bits(letters: int) -> None:
+    if letters == 1:
+        raise ILDError("pmf has one possible letter, which carries no bits at any n")
+
+
 def check_enough(K: int, available: int, what: str) -> None:
     if available < K:
         raise too_many(show(K), available, what)

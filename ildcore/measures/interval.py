@@ -166,6 +166,12 @@ def as_real(value: Interval) -> Real:
     return real(lo[0], PRECISION, int(lo[1])).hull(real(hi[0], PRECISION, int(hi[1])))
 
 
+def whole_part(value: Real) -> int:
+    """The floor of the lower end."""
+    mantissa, exponent = value.ends()[0]
+    return int(mantissa << exponent if exponent >= 0 else mantissa >> -exponent)
+
+
 def in_bits(nats: Real) -> Interval:
     """A divergence in bits, from one in nats. It is never negative."""
     return interval((nats / real(2, 2 * PRECISION).log()).at_least(0))

@@ -18,17 +18,11 @@ from typing import Literal
 from .._frozen import lazy
 from .._kernels.arithmetic.reals import Real, real
 from ..classes.tiling import GUARD_BITS, LOG_BITS, Steps
-from .interval import PRECISION
+from .interval import PRECISION, whole_part
 from .spectrum import upper_mean
 
 _ZERO, _ONE = real(0, PRECISION), real(1, PRECISION)
 _LN2 = real(2, PRECISION).log()
-
-
-def whole_part(value: Real) -> int:
-    """The floor of the lower end."""
-    mantissa, exponent = value.ends()[0]
-    return int(mantissa << exponent if exponent >= 0 else mantissa >> -exponent)
 
 
 class LetterTerms:
