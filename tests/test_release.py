@@ -12,16 +12,21 @@ from helpers import run_python
 from recording import evaluate, result_of
 from release_1_0 import record as release_1_0
 from release_1_1 import record as release_1_1
+from release_1_2 import record as release_1_2
 
 import ildcore
 
-RELEASES = {"1.0": release_1_0, "1.1": release_1_1}
+RELEASES = {"1.0": release_1_0, "1.1": release_1_1, "1.2": release_1_2}
 PICKLES = {
     name: json.loads((release.HERE / "pickles.json").read_text())
     for name, release in RELEASES.items()
 }
 DESIGNS = json.loads((release_1_0.HERE / "designs.json").read_text())
-RESULTS = json.loads((release_1_1.HERE / "results.json").read_text())
+RESULTS = {
+    call: result
+    for release in (release_1_1, release_1_2)
+    for call, result in json.loads((release.HERE / "results.json").read_text()).items()
+}
 
 
 def assert_same(loaded, fresh):
@@ -61,6 +66,7 @@ def test_designs_give_the_same_codes(call):
     assert [type(code).__name__, code.bits] == DESIGNS[call]
 
 
+@pytest.mark.filterwarnings("ignore:this code carries")
 @pytest.mark.parametrize("call", RESULTS)
 def test_calls_give_the_same_results(call):
     assert result_of(call) == RESULTS[call]
@@ -72,6 +78,17 @@ def test_stored_keyed_streams_decode(index, code):
     with np.load(release_1_1.HERE / "keyed_streams.npz") as streams:
         data = ildcore.decode(streams[f"arr_{index}"], evaluate(code), key=release_1_1.KEY)
     assert data == release_1_1.data_of(release_1_1.STREAMS[code])
+
+
+@pytest.mark.parametrize("is_keyed", [False, True])
+@pytest.mark.parametrize(("index", "code"), list(enumerate(release_1_2.COVERS)))
+def test_stored_covers_decode(index, code, is_keyed):
+    if is_keyed:
+        pytest.importorskip("cryptography")
+    with np.load(release_1_2.HERE / "streams.npz") as streams:
+        letters = streams[f"arr_{2 * index + is_keyed}"]
+    data = ildcore.decode(letters, evaluate(code), key=release_1_1.KEY if is_keyed else None)
+    assert data == release_1_1.data_of(release_1_2.COVERS[code])
 
 
 @pytest.mark.parametrize("release", RELEASES)
