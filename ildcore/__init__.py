@@ -5,33 +5,35 @@
 b'any bytes'
 """
 
+import sys
+
 from . import bounds, limits
-from ._support import old_names
+from ._support import pickles
 from .alphabet import Alphabet
-from .checks.report import Check, Report
-from .classes.partition import partition
 from .classes.typeclass import TypeClass
-from .codes.base import Code
-from .codes.ccdm import CCDM
-from .codes.classwise import ClasswiseCode
-from .codes.llf import LLFCode
-from .codes.mlf import MLFCode
-from .codes.optimal import OptimalDM
-from .codes.product import ProductDM
-from .codes.shell import ShellDM
+from .codes.classwise.code import ClasswiseCode
+from .codes.common.base import Code
+from .codes.common.report import Check, Report
+from .codes.llf.code import LLFCode
+from .codes.markov.code import MarkovCode
+from .codes.matchers.ccdm import CCDM
+from .codes.matchers.optimal import OptimalDM
+from .codes.matchers.product import ProductDM
+from .codes.matchers.shell import ShellDM
+from .codes.mlf.code import MLFCode
+from .codes.partitioned.partition import partition
+from .codes.range.code import RangeCode
+from .codes.variable.code import VariableLengthCode
 from .designs import design, design_for_bits
 from .errors import CorruptStreamError, ILDError, LimitError, NotACodewordError, OutOfMemoryError
 from .kinds.loading import from_json
 from .measures.interval import Interval
-from .range_codes.iid.code import RangeCode
-from .range_codes.markov.code import MarkovCode
-from .range_codes.variable.code import VariableLengthCode
 from .stream import decode, decode_pieces, encode, encode_pieces
 from .studies.plots import plot_bits, plot_divergence
 from .studies.sweep import sweep, write_csv
-from .studies.verify import verify
 from .targets.iid import Target
 from .targets.markov import MarkovTarget
+from .verification import verify
 
 __version__ = "1.2.0"
 
@@ -76,22 +78,6 @@ __all__ = [
     "write_csv",
 ]
 
-# A pickle names the module of what it holds. Files may move, so it is to name this one.
-for _pickled in (
-    Alphabet,
-    Check,
-    CorruptStreamError,
-    ILDError,
-    Interval,
-    LimitError,
-    MarkovTarget,
-    NotACodewordError,
-    OutOfMemoryError,
-    Report,
-    Target,
-    TypeClass,
-    VariableLengthCode,
-    from_json,
-):
-    _pickled.__module__ = __name__
-old_names.install(globals())
+pickles.name_publicly(sys.modules[__name__], __all__)
+pickles.name_publicly(bounds, [*bounds.__all__, "Theorem"])
+pickles.keep_released_names(sys.modules[__name__])

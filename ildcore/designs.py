@@ -10,18 +10,18 @@ from ._support.monotone import count_true
 from ._support.progress import working
 from ._support.rationals import rational
 from ._support.showing import show
-from .codes.base import Code
-from .codes.classwise import ClasswiseCode
-from .codes.llf import LLFCode
-from .codes.mlf import MLFCode
-from .codes.size import check_carries_bits
+from .codes.classwise.code import ClasswiseCode
+from .codes.common.base import Code
+from .codes.common.search import BelowFloor, Search
+from .codes.common.size import check_carries_bits
+from .codes.llf.code import LLFCode
+from .codes.markov.code import MarkovCode
+from .codes.mlf.code import MLFCode
+from .codes.range.code import RangeCode
 from .errors import ILDError, LimitError, OutOfMemoryError
 from .kinds import KINDS
 from .kinds.kind import Kind
 from .limits import MAX_N, MAX_RANK_BITS
-from .range_codes.iid.code import RangeCode
-from .range_codes.markov.code import MarkovCode
-from .searches import BelowFloor, Search, by_bounds
 from .targets.base import BaseTarget
 from .targets.iid import Pmf, Target
 from .targets.markov import AnyPmf, as_any_target
@@ -258,14 +258,16 @@ def design_for_bits(
     def is_too_short(below: int) -> bool:
         n = below + 1
         kinds = candidates(method, target, n)
-        return not (any(by_bounds.meets(k, target, n, size, budget) for k in kinds) or build(n))
+        return not (
+            any(KINDS[k].meets_by_bounds(target, n, size, budget) for k in kinds) or build(n)
+        )
 
     n = 1 + count_true(is_too_short, longest, kind.length_near(target, size, budget))
     if method in ("auto", "best") and isinstance(target, Target) and n > 1:
         # The bits drop where LLF's table ends, so a block before that may do although n - 1 fails.
         last = count_true(lambda below: KINDS["llf"].reaches(target, below + 1), n - 1, n - 1)
         if 0 < last < n - 1 and (
-            by_bounds.meets("llf", target, last, size, budget)
+            KINDS["llf"].meets_by_bounds(target, last, size, budget)
             or most_bits_within(target, last, budget, "llf", size, size)
         ):
             n = 1 + count_true(is_too_short, last, last if n < 2 * last else 0)

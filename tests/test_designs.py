@@ -9,10 +9,17 @@ from helpers import BINARY, FOUR, ZIPF
 from ildcore import ILDError, LimitError, LLFCode, MLFCode, RangeCode, design, design_for_bits
 from ildcore.classes import table
 from ildcore.classes.table import ClassTable
+from ildcore.codes.classwise import search as classwise_search
+from ildcore.codes.common import by_bounds
+from ildcore.codes.llf import search as llf_search
 from ildcore.kinds import KINDS
-from ildcore.searches import by_bounds
 
 METHODS = ("llf", "range", "classwise", "mlf")
+
+
+def forget_verdicts():
+    llf_search.meets_by_bounds.cache_clear()
+    classwise_search.meets_by_bounds.cache_clear()
 
 
 def upper_ends(method, weights, n):
@@ -85,9 +92,9 @@ def test_bounds_give_the_answers_of_tables(arguments, method, monkeypatch):
     for classes in (0, 10**9):
         monkeypatch.setattr(by_bounds, "_LIKE_LISTING", classes)
         monkeypatch.setattr(by_bounds, "_LIKE_THE_SPECTRUM", classes)
-        by_bounds.meets.cache_clear()
+        forget_verdicts()
         codes.append(design_for_bits(*arguments, method))
-    by_bounds.meets.cache_clear()
+    forget_verdicts()
     assert codes[0] == codes[1]
 
 

@@ -12,8 +12,8 @@ import pytest
 
 import ildcore
 from ildcore import MarkovTarget
-from ildcore.range_codes.iid.tiling import RangeTiling, Steps
-from ildcore.range_codes.variable.checks import Unsteered
+from ildcore.codes.range.steps import RangeTiling, Steps
+from ildcore.codes.variable.checks import Unsteered
 from ildcore.studies import figures
 
 pytestmark = pytest.mark.unsanitized

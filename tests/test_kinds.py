@@ -7,13 +7,13 @@ import pytest
 from gmpy2 import mpfr, mpz
 
 import ildcore
-from ildcore import Code, Target, designs, searches
+from ildcore import Code, Target, designs
 from ildcore.cli.targets import check_method
-from ildcore.codes import description
-from ildcore.codes.blocks import BlockCoder
-from ildcore.codes.size import messages
+from ildcore.codes.common import description, search
+from ildcore.codes.common.blocks import BlockCoder
+from ildcore.codes.common.size import messages
+from ildcore.codes.matchers import divergence as uniform
 from ildcore.kinds import KINDS, Kind
-from ildcore.measures import uniform
 from ildcore.measures.interval import ZERO
 from ildcore.targets.markov import as_any_target
 
@@ -87,7 +87,7 @@ def test_a_kind_for_markov_targets_needs_only_its_registration(monkeypatch):
     kind = Kind(BinaryChainCode, read_target=as_any_target)
     monkeypatch.setitem(KINDS, "chained", kind)
     target = ildcore.MarkovTarget([[5, 4], [4, 5]])
-    code = searches.bisection(BinaryChainCode)(searches.Search(target, 8, designs.read_budget(9)))
+    code = search.bisection(BinaryChainCode)(search.Search(target, 8, designs.read_budget(9)))
     assert code.bits == 8 and pickle.loads(pickle.dumps(code)) == code
     assert ildcore.verify(code).checks[-1][:2] == ("message sets", True)
     assert ildcore.sweep(target, [8], [1], ["chained"])[0]["hi"] == code.divergence().hi
@@ -98,6 +98,6 @@ def test_a_kind_for_markov_targets_needs_only_its_registration(monkeypatch):
 
 def test_the_searches_for_any_class():
     target, budget = Target([5, 4]), designs.read_budget(0.5)
-    assert searches.every_size(BinaryCode)(searches.Search(target, 20, budget)).bits == 20
-    found = searches.bisection(ildcore.LLFCode)(searches.Search(target, 20, budget / 1000))
+    assert search.every_size(BinaryCode)(search.Search(target, 20, budget)).bits == 20
+    found = search.bisection(ildcore.LLFCode)(search.Search(target, 20, budget / 1000))
     assert found == ildcore.design(target, 20, 5e-4, "llf")

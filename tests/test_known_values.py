@@ -7,7 +7,7 @@ import pytest
 from gmpy2 import mpfr
 
 from ildcore import ClasswiseCode, LLFCode, MLFCode, OptimalDM, Target, bounds, design
-from ildcore.measures import moment
+from ildcore.codes.classwise import moment
 
 KNOWN = json.loads(Path(__file__).with_name("known_values.json").read_text())
 CODES = {"llf": LLFCode, "mlf": MLFCode, "classwise": ClasswiseCode}

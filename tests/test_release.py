@@ -27,6 +27,8 @@ RESULTS = {
     for release in (release_1_1, release_1_2)
     for call, result in json.loads((release.HERE / "results.json").read_text()).items()
 }
+PUBLIC_NAMES = {f"ildcore {name}" for name in ildcore.__all__}
+PUBLIC_NAMES |= {f"ildcore.bounds {name}" for name in [*ildcore.bounds.__all__, "Theorem"]}
 
 
 def assert_same(loaded, fresh):
@@ -48,16 +50,22 @@ def test_a_stored_pickle_opens_before_the_package_is_imported():
     assert run_python(f"import pickle; print(pickle.loads({data!r}).ok)") == "True\n"
 
 
-@pytest.mark.parametrize(
-    "expression", [text for text in PICKLES["1.1"] if not text.startswith("[")]
-)
+@pytest.mark.parametrize("expression", [*PICKLES["1.1"], *PICKLES["1.2"]])
 def test_new_pickles_name_only_public_names(expression):
     fresh = evaluate(expression)
     for protocol in (0, pickle.HIGHEST_PROTOCOL):
         assert_same(pickle.loads(pickle.dumps(fresh, protocol)), fresh)
     steps = pickletools.genops(pickle.dumps(fresh, 2))
     names = {name for step, name, _ in steps if step.name == "GLOBAL" and "ildcore" in name}
-    assert names <= {f"ildcore {name}" for name in ildcore.__all__}
+    assert names <= PUBLIC_NAMES
+
+
+def test_every_public_name_pickles_as_itself():
+    for name in release_1_2.public_names():
+        data = pickle.dumps(evaluate(name), 4)
+        assert pickle.loads(data) is evaluate(name)
+        texts = [text for _, text, _ in pickletools.genops(data) if isinstance(text, str)]
+        assert texts[0] in ("ildcore", "ildcore.bounds"), name
 
 
 @pytest.mark.parametrize("call", DESIGNS)

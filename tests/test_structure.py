@@ -8,10 +8,23 @@ import ildcore
 
 PACKAGE = Path(ildcore.__file__).parent
 SOURCE = Path(__file__).parent.parent / "ildcore"
+FAMILIES = [
+    f"codes.{name}"
+    for name in ("llf", "mlf", "classwise", "matchers", "range", "markov", "variable")
+]
 LAYERS = [
-    *(["_support", "_kernels"], ["targets"], ["classes"], ["measures"], ["codes"], ["bounds"]),
-    *(["searches", "checks"], ["range_codes"], ["stream"], ["kinds"], ["designs"], ["studies"]),
-    ["__init__", "__main__", "cli"],
+    ["_support", "_kernels", "alphabet", "errors", "limits"],
+    ["targets"],
+    ["classes"],
+    ["measures"],
+    ["codes", "codes.common"],
+    ["codes.partitioned", "codes.tiling"],
+    FAMILIES,
+    ["bounds", "stream"],
+    ["kinds"],
+    ["designs", "verification"],
+    ["studies"],
+    ["", "__main__", "cli"],
 ]
 KERNEL_LAYERS = [
     "arithmetic",
@@ -26,25 +39,35 @@ KERNEL_LAYERS = [
 OF_THE_STANDARD_LIBRARY = {"_asdict", "_fields", "_make", "_replace", "_exit"}
 
 
-def height(name):
-    """The modules that the list leaves out are as low as the kernels."""
-    return next((i for i, layer in enumerate(LAYERS) if name in layer), 0)
-
-
 def modules():
     return [(path, ast.parse(path.read_text())) for path in sorted(PACKAGE.rglob("*.py"))]
 
 
-def test_imports_point_down():
-    upwards = []
+def part_of(names):
+    """The entry of `LAYERS` that a module belongs to, from the names in its path."""
+    return ".".join(names[:2] if names[:1] == ["codes"] else names[:1])
+
+
+def imports():
+    """For each import within the package, the part that makes it and the part that it names."""
     for path, tree in modules():
-        parts = path.relative_to(PACKAGE).with_suffix("").parts
+        names = list(path.relative_to(PACKAGE).with_suffix("").parts)
+        own = part_of([name for name in names if name != "__init__"])
         for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                names = [node.module] if node.module else [alias.name for alias in node.names]
-                tops = (name.partition(".")[0] for name in names)
-                upwards += [(parts, top) for top in tops if height(top) > height(parts[0])]
-    assert upwards == []
+            if isinstance(node, ast.ImportFrom) and node.level:
+                module = names[: -node.level] + (node.module.split(".") if node.module else [])
+                for alias in node.names:
+                    yield own, part_of([*module, alias.name]).removeprefix("__version__")
+
+
+def test_imports_point_down():
+    height = {part: i for i, layer in enumerate(LAYERS) for part in layer}
+    assert [(own, other) for own, other in imports() if height[other] > height[own]] == []
+
+
+def test_no_family_of_codes_imports_another():
+    between = {(own, other) for own, other in imports() if {own, other} <= set(FAMILIES)}
+    assert between == {(family, family) for family in FAMILIES}
 
 
 def test_cimports_point_down():

@@ -6,7 +6,7 @@ from typing import Any, SupportsIndex
 
 from .._kernels.arithmetic.reals import Real, real
 from .._support.integers import block_length
-from ..codes.ccdm import composition_for, groups_in_use
+from ..codes.matchers.ccdm import composition_for, groups_in_use
 from ..measures.interval import PRECISION, Interval, interval
 from ..targets.iid import Pmf, as_target
 from .arguments import entropy

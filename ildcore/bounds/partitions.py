@@ -8,9 +8,10 @@ from .._support.integers import block_length
 from .._support.monotone import count_true
 from .._support.rationals import rational
 from ..classes.table import Plan, table_of
+from ..codes.llf import divergence as llf_by_table
+from ..codes.llf.without_table import by_spectrum
 from ..errors import LimitError
 from ..measures import likeliest, partitions, spectrum
-from ..measures import llf as llf_by_table
 from ..measures.interval import Interval, as_real
 from ..targets.iid import Number, Pmf, Target, as_target
 from .arguments import target_and_sizes
@@ -125,7 +126,7 @@ def llf(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
     target, n, K = target_and_sizes(pmf, n, K)
     if _table_is_quick(target, n):
         return llf_by_table.divergence(table_of(target, n), mpz(K))
-    return spectrum.llf(target, n, K)
+    return by_spectrum(target, n, K)
 
 
 def most_bits(pmf: Pmf, n: SupportsIndex, max_divergence: Number) -> int:

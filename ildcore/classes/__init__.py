@@ -1,1 +1,1 @@
-"""Counting strings: groups of letters, type classes, class tables, shells and slots."""
+"""Counting strings: groups of letters, type classes, class tables and slots."""

@@ -22,7 +22,13 @@ from .._support.frozen import lazy
 from .._support.progress import working
 from .._support.showing import mebibytes, show
 from ..errors import ILDError, LimitError
-from ..limits import MAX_CACHE_BYTES, MAX_EXACT_BYTES, MAX_PROBABILITY_BITS, MAX_TABLE_BYTES
+from ..limits import (
+    MAX_CACHE_BYTES,
+    MAX_EXACT_BYTES,
+    MAX_LISTED_CLASSES,
+    MAX_PROBABILITY_BITS,
+    MAX_TABLE_BYTES,
+)
 from ..targets.iid import Target
 from .compositions import Bounds, count_compositions, list_compositions, typical_bounds
 from .grouping import Grouping, groups_of, rank_bits
@@ -68,6 +74,11 @@ class Plan:
     def fits(self) -> bool:
         """Whether the table is within the limits."""
         return self.bytes <= MAX_TABLE_BYTES and self.weight_bits <= MAX_PROBABILITY_BITS
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the table is worth building for a figure alone, where coding needs none."""
+        return self.fits and (self.is_pair or self.classes <= MAX_LISTED_CLASSES)
 
     def check(self) -> None:
         """Raise if the table would be empty, or past a limit."""
@@ -247,3 +258,8 @@ def table_of(target: Target, n: int, typical: mpq | None = None) -> ClassTable:
     if table.plan.bytes <= 4 * MAX_CACHE_BYTES:
         _latest[:] = [table]
     return table
+
+
+def table_fits(target: Target, n: int, typical: mpq | None = None) -> bool:
+    """Whether the table is within the limits."""
+    return Plan(target, n, typical).fits

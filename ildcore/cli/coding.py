@@ -8,9 +8,9 @@ from typing import Any
 
 from .._support.arrays import letter_dtype
 from .._support.format import KEY_BYTES
-from ..codes.base import Code
+from ..codes.common.base import Code
+from ..codes.variable.code import VariableLengthCode
 from ..errors import CorruptStreamError, ILDError
-from ..range_codes.variable.code import VariableLengthCode
 from ..stream import decode_pieces, encode_pieces
 from . import covers, files, letters, symbols, text
 from .options import add_seed, add_workers, command

@@ -6,9 +6,9 @@ import textwrap
 from typing import Any
 
 from ..alphabet import Alphabet
+from ..codes.variable.code import VariableLengthCode
 from ..designs import design
 from ..errors import ILDError
-from ..range_codes.variable.code import VariableLengthCode
 from ..stream import decode, encode
 from . import files, targets
 from .demo_sample import SAMPLE

@@ -8,14 +8,14 @@ from .._support.integers import block_length
 from .._support.progress import working
 from .._support.rationals import rational
 from .._support.showing import show
-from ..codes.base import Code
-from ..codes.product import ProductDM
-from ..codes.shell import ShellDM
+from ..codes.common.base import Code
+from ..codes.matchers.product import ProductDM
+from ..codes.matchers.shell import ShellDM
+from ..codes.variable.code import VariableLengthCode
 from ..designs import METHODS, candidates, check_method, design
 from ..errors import ILDError
 from ..kinds import KINDS
 from ..measures.interval import decimal
-from ..range_codes.variable.code import VariableLengthCode
 from ..targets.base import BaseTarget
 from . import files, symbols, targets
 from .options import command, positive, whole, wholes

@@ -12,7 +12,7 @@ from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
 from typing import Any
 
 from .._support.extras import extra
-from ..codes.batches import threads_for
+from ..codes.common.batches import threads_for
 from ..errors import ILDError
 from .files import is_watched
 

@@ -9,11 +9,11 @@ import sys
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from ..codes.base import Code
+from ..codes.common.base import Code
+from ..codes.variable.code import VariableLengthCode
 from ..errors import ILDError, LimitError
 from ..kinds.loading import from_json
 from ..limits import MAX_JSON_BYTES
-from ..range_codes.variable.code import VariableLengthCode
 from .replacing import replacing
 
 STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")

@@ -16,8 +16,8 @@ from ..studies.methods import SWEEP_METHODS, read_method, split_methods
 from ..studies.plots import plot_bits, plot_divergence
 from ..studies.rows import Row, write_csv
 from ..studies.sweep import sweep
-from ..studies.verify import verify
 from ..targets.iid import Target
+from ..verification import verify
 from . import files, targets
 from .executors import how_to_sweep
 from .options import add_workers, command, wholes, words

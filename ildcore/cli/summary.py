@@ -6,10 +6,10 @@ from typing import Any
 
 from .. import bounds
 from .._support.progress import working
-from ..codes.base import Code
+from ..codes.common.base import Code
+from ..codes.variable.code import VariableLengthCode
 from ..errors import LimitError
 from ..measures.interval import as_real, decimal, interval
-from ..range_codes.variable.code import VariableLengthCode
 from ..targets.iid import Target
 
 _KILOBYTE_BITS = 8000

@@ -4,24 +4,30 @@ Descriptions, `design`, `verify`, sweeps, plots and the command line learn of a 
 `KINDS` alone. docs/development.md shows how to add one.
 """
 
-from ..checks import classwise, matchers, partitioned
-from ..codes import from_target
-from ..codes.ccdm import CCDM
-from ..codes.classwise import ClasswiseCode, is_summed
-from ..codes.llf import LLFCode
-from ..codes.mlf import MLFCode
-from ..codes.optimal import OptimalDM
-from ..codes.product import ProductDM
-from ..codes.shell import ShellDM
-from ..range_codes.iid import checks as range_checks
-from ..range_codes.iid import search as range_search
-from ..range_codes.iid.code import RangeCode
-from ..range_codes.markov import checks as markov_checks
-from ..range_codes.markov import search as markov_search
-from ..range_codes.markov.code import MarkovCode
-from ..range_codes.variable import checks as variable_checks
-from ..range_codes.variable.code import VariableLengthCode
-from ..searches import on_classes
+from ..classes.table import Plan, table_fits
+from ..codes.classwise import checks as classwise_checks
+from ..codes.classwise import search as classwise_search
+from ..codes.classwise.code import ClasswiseCode
+from ..codes.llf import checks as llf_checks
+from ..codes.llf import search as llf_search
+from ..codes.llf.code import LLFCode
+from ..codes.markov import checks as markov_checks
+from ..codes.markov import search as markov_search
+from ..codes.markov.code import MarkovCode
+from ..codes.matchers import checks as matcher_checks
+from ..codes.matchers import from_target
+from ..codes.matchers.ccdm import CCDM
+from ..codes.matchers.optimal import OptimalDM
+from ..codes.matchers.product import ProductDM
+from ..codes.matchers.shell import ShellDM
+from ..codes.mlf import search as mlf_search
+from ..codes.mlf.code import MLFCode
+from ..codes.partitioned import checks as partitioned_checks
+from ..codes.range import checks as range_checks
+from ..codes.range import search as range_search
+from ..codes.range.code import RangeCode
+from ..codes.variable import checks as variable_checks
+from ..codes.variable.code import VariableLengthCode
 from ..targets.markov import as_any_target
 from .kind import Kind, Option
 
@@ -33,32 +39,30 @@ _THEOREM_OPTIONS = (
 _REGISTERED = (
     Kind(
         LLFCode,
-        search=on_classes.llf,
-        checks=partitioned.trials,
+        search=llf_search.most_bits,
+        meets_by_bounds=llf_search.meets_by_bounds,
+        checks=llf_checks.trials,
         options=_THEOREM_OPTIONS,
-        reaches=on_classes.table_fits,
+        reaches=table_fits,
         needs_table=lambda target, n: True,
-        style={"linestyle": "-"},
     ),
     Kind(
         MLFCode,
-        search=on_classes.mlf,
-        checks=partitioned.trials,
+        search=mlf_search.most_bits,
+        checks=partitioned_checks.trials,
         options=_THEOREM_OPTIONS,
-        style={"linestyle": "-", "marker": "o", "fillstyle": "none", "linewidth": 0.7},
     ),
     Kind(
         ClasswiseCode,
-        search=on_classes.classwise,
-        checks=classwise.trials,
-        needs_table=is_summed,
-        style={"linestyle": "-", "marker": "s", "linewidth": 0.7},
+        search=classwise_search.most_bits,
+        meets_by_bounds=classwise_search.meets_by_bounds,
+        checks=classwise_checks.trials,
+        needs_table=lambda target, n: Plan(target, n).is_small,
     ),
     Kind(
         RangeCode,
         search=range_search.most_bits,
         checks=range_checks.trials,
-        style={"linestyle": "-", "marker": "^", "linewidth": 0.7},
     ),
     Kind(
         MarkovCode,
@@ -67,46 +71,40 @@ _REGISTERED = (
         length_near=markov_search.length_near,
         advice=markov_search.advice,
         checks=markov_checks.trials,
-        style={"linestyle": "-", "marker": "d", "linewidth": 0.7},
     ),
     Kind(
         VariableLengthCode,
         read_target=as_any_target,
         checks=variable_checks.trials,
         options=(Option("multiple_of", "whole", "N", "a cover's length is a multiple of this"),),
-        style={"linestyle": "-", "marker": "|", "linewidth": 0.7},
     ),
     Kind(
         CCDM,
-        checks=matchers.trials,
+        checks=matcher_checks.trials,
         options=(
             Option("composition", "wholes", "COUNTS", "how often each letter occurs"),
             Option("merge_equal", "flag", None, "merge equal probabilities"),
         ),
         named_size="max",
-        style={"linestyle": "none", "marker": "x"},
     ),
     Kind(
         OptimalDM,
-        checks=matchers.trials,
+        checks=matcher_checks.trials,
         named_size="best",
         needs_table=lambda target, n: True,
-        style={"linestyle": "none", "marker": "*"},
     ),
     Kind(
         ShellDM,
-        checks=matchers.trials,
+        checks=matcher_checks.trials,
         options=(Option("energies", "wholes", None, "an integer for each letter"),),
         from_target=from_target.shell,
         takes_zeros=False,
-        style={"linestyle": "none", "marker": "+"},
     ),
     Kind(
         ProductDM,
-        checks=matchers.trials,
+        checks=matcher_checks.trials,
         options=(Option("matchers", "files", "FILE", "the descriptions of its matchers"),),
         from_target=from_target.product,
-        style={"linestyle": "none", "marker": "1"},
     ),
 )
 

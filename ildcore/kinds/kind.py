@@ -1,17 +1,17 @@
 """What the package needs to know of a kind of code."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from gmpy2 import mpq
 
-from .. import searches
-from ..checks import common
-from ..checks.report import Trial
-from ..codes.base import Code
-from ..codes.described import Described
-from ..range_codes.iid.search import length_near
+from ..codes.common.base import Code
+from ..codes.common.checks import trials_of_any_code
+from ..codes.common.described import Described
+from ..codes.common.report import Trial
+from ..codes.common.search import Search, Verdict
+from ..codes.range.search import length_near
 from ..targets.base import BaseTarget
 from ..targets.iid import Target, as_target
 
@@ -32,15 +32,17 @@ class Kind:
     code: type[Described]
     read_target: Callable[[Any], BaseTarget] = as_target
     """Reads a `pmf` argument, and refuses the targets that this kind does not take."""
-    search: Callable[[searches.Search], Code | None] | None = None
-    """How `design` finds the most bits, such as `searches.every_size(code)`. None: it cannot."""
+    search: Callable[[Search], Code | None] | None = None
+    """How `design` finds the most bits, such as `search.every_size(code)`. None: it cannot."""
+    meets_by_bounds: Verdict = field(default=lambda target, n, bits, budget: None)
+    """A short cut for `design_for_bits`. Its answer must be the one that the code would give."""
     length_near: Callable[[Any, int, mpq], int] = length_near
     """Where `design_for_bits` starts, from the target, the bits and the budget. That search takes
     it that a longer block mostly meets the budget if a shorter one does.
     """
     advice: Callable[[Code | None], str | None] = field(default=lambda code: None)
     """What `design` warns of in the code that it finds, or adds to its error if there is none."""
-    checks: Callable[[Any], Iterator[Trial]] = common.trials_of_any_code
+    checks: Callable[[Any], Iterator[Trial]] = trials_of_any_code
     """What `verify` tries."""
     options: tuple[Option, ...] = ()
     named_size: str | None = None
@@ -53,8 +55,6 @@ class Kind:
     """Whether "auto" and "best" may count on it at this n."""
     needs_table: Callable[[Target, int], bool] = field(default=lambda target, n: False)
     """Whether it builds a large class table, which a sweep then keeps from point to point."""
-    style: Mapping[str, Any] = field(default_factory=lambda: {"linestyle": "-", "marker": "."})
-    """The keywords of its line in matplotlib."""
 
     @property
     def has_blocks(self) -> bool:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from .._support.showing import show
-from ..codes import description, latest
-from ..codes.base import Code
+from ..codes.common import description, latest
+from ..codes.common.base import Code
 from ..errors import ILDError
 from . import KINDS
 

@@ -1,1 +1,1 @@
-"""Proven figures: functions of targets and class tables, not of codes."""
+"""Proven figures that several families use: intervals, the limit and the paper's bounds."""

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from .._support.arrays import Letters
 from .._support.randomness import Rng, Source
-from ..codes.base import Code
-from ..codes.batches import threads_for
-from ..range_codes.variable.code import VariableLengthCode
-from ..range_codes.variable.covers import whole
+from ..codes.common.base import Code
+from ..codes.common.batches import threads_for
+from ..codes.variable.code import VariableLengthCode
+from ..codes.variable.covers import whole
 from . import covers
 from .blocks import Encoder, framing_of
 from .buffers import Buffer, as_bytes

@@ -7,8 +7,8 @@ import numpy as np
 from .._kernels.arithmetic.memory import require
 from .._support.arrays import Letters, letter_dtype
 from .._support.randomness import Source
-from ..codes.base import Code
-from ..codes.size import message_bits
+from ..codes.common.base import Code
+from ..codes.common.size import message_bits
 from .buffers import Buffer, Reader
 from .framing import Framing
 from .keyed import Keyed

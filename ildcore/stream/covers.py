@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from .._support.arrays import Letters, whole_numbers
 from .._support.format import CHUNK_BYTES, COVER_LABEL, HIDDEN_LENGTH_BYTES, SALT_BYTES, TAG_BYTES
 from .._support.randomness import Source
+from ..codes.variable.code import VariableLengthCode
 from ..errors import CorruptStreamError, NotACodewordError
-from ..range_codes.variable.code import VariableLengthCode
 from .buffers import Buffer, Reader
 from .cipher import Cipher, checked_key, not_authentic
 from .keyless import Frames

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from ..codes.base import Code
+from ..codes.common.base import Code
 from .buffers import Reader
 from .messages import Messages
 

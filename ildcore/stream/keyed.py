@@ -19,7 +19,7 @@ from .._support.format import (
     SALT_BYTES,
     TAG_BYTES,
 )
-from ..codes.base import Code
+from ..codes.common.base import Code
 from .buffers import Buffer, Reader
 from .cipher import Cipher, checked_key, not_authentic
 from .framing import Framing

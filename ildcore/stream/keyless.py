@@ -19,7 +19,7 @@ from .._support.format import (
     PAD_SEGMENT_BYTES,
 )
 from .._support.randomness import Source
-from ..codes.base import Code
+from ..codes.common.base import Code
 from ..errors import CorruptStreamError
 from .buffers import Buffer, Reader
 from .framing import Framing

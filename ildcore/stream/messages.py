@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from .._kernels.arithmetic.memory import require
 from .._support.arrays import Bytes, Letters, whole_numbers
 from .._support.randomness import Source
-from ..codes.base import Code
-from ..codes.refusals import refusal
+from ..codes.common.base import Code
+from ..codes.common.refusals import refusal
 from ..errors import CorruptStreamError
 
 _BATCH_LETTERS = 1 << 22  # another value would change the letters that a seed gives

@@ -1,1 +1,1 @@
-"""Verifying and comparing codes."""
+"""Comparing codes: sweeps and plots."""

@@ -14,7 +14,25 @@ from ..measures.interval import Interval
 DIVERGENCE = "divergence (bits a block)"
 LENGTH = "block length n"
 
-_BOUND_LINES = {"lower": "--", "limit": "-.", "upper": ":"}
+_THIN_LINE = {"linestyle": "-", "linewidth": 0.7}
+_STYLES: dict[str, dict[str, Any]] = {
+    "llf": {"linestyle": "-"},
+    "mlf": {**_THIN_LINE, "marker": "o", "fillstyle": "none"},
+    "classwise": {**_THIN_LINE, "marker": "s"},
+    "range": {**_THIN_LINE, "marker": "^"},
+    "markov": {**_THIN_LINE, "marker": "d"},
+    "variable": {**_THIN_LINE, "marker": "|"},
+    "ccdm": {"linestyle": "none", "marker": "x"},
+    "optimal": {"linestyle": "none", "marker": "*"},
+    "shell": {"linestyle": "none", "marker": "+"},
+    "product": {"linestyle": "none", "marker": "1"},
+    "lower": {"linestyle": "--"},
+    "limit": {"linestyle": "-."},
+    "upper": {"linestyle": ":"},
+}
+"""For each kind of code and each bound, the keywords of its line in matplotlib."""
+_OF_A_NEW_KIND = {"linestyle": "-", "marker": "."}
+_OF_ANY_OTHER_CURVE = {"linestyle": "-"}
 _SPARE_MARKERS = "^vD<>Pph"
 _WIDE = math.log10(1.01)  # ends that differ by less are hidden under a line
 
@@ -46,11 +64,11 @@ def mark(axes: Any, x: float, label: str) -> None:
 def line_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Each method gets the style of its kind, with another marker if that style is taken."""
     styles: dict[str, dict[str, Any]] = {}
-    of_kinds = {kind.style.get("marker") for kind in KINDS.values()}
+    of_kinds = {style.get("marker") for style in _STYLES.values()}
     spare = itertools.cycle([marker for marker in _SPARE_MARKERS if marker not in of_kinds] or "H")
     for method in dict.fromkeys(methods):
         name = "".join(method.split()[:1])
-        own = KINDS[name].style if name in KINDS else {"linestyle": _BOUND_LINES.get(name, "-")}
+        own = _STYLES.get(name, _OF_A_NEW_KIND if name in KINDS else _OF_ANY_OTHER_CURVE)
         style = {"markersize": 4, **own}
         styles[method] = style | {"marker": next(spare)} if style in styles.values() else style
     return styles

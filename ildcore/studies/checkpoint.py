@@ -11,7 +11,7 @@ from gmpy2 import mpfr
 
 from .._support.format import FORMAT
 from .._support.showing import show
-from ..codes.description import plain
+from ..codes.common.description import plain
 from ..errors import ILDError
 from ..measures.interval import PRECISION, Interval
 from ..targets.base import BaseTarget

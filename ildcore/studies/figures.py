@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 from .. import bounds
-from ..codes.base import Code
-from ..codes.ccdm import CCDM
-from ..codes.mlf import MLFCode
-from ..codes.optimal import OptimalDM
-from ..codes.shell import ShellDM
+from ..codes.common.base import Code
+from ..codes.matchers.ccdm import CCDM
+from ..codes.matchers.optimal import OptimalDM
+from ..codes.matchers.shell import ShellDM
+from ..codes.mlf.code import MLFCode
 from ..designs import Method, design, most_bits_within, read_budget
 from ..measures.interval import Interval
 from ..targets.iid import Target

@@ -9,11 +9,11 @@ from gmpy2 import mpq
 from .. import bounds
 from .._support.rationals import rational
 from .._support.showing import show
-from ..codes.size import messages
+from ..classes.table import table_fits
+from ..codes.common.size import messages
 from ..errors import ILDError, LimitError
 from ..kinds import KINDS
 from ..measures.interval import Interval
-from ..searches.on_classes import table_fits
 from ..targets.iid import Target, as_target
 
 BOUNDS = {"lower": bounds.lower, "limit": bounds.limit, "upper": bounds.upper}

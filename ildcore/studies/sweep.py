@@ -10,7 +10,7 @@ from .._support.extras import extra
 from .._support.floats import ratio
 from .._support.integers import integer
 from .._support.rationals import rational
-from ..codes.size import bits_at
+from ..codes.common.size import bits_at
 from ..errors import LimitError
 from ..limits import MAX_N
 from ..measures.interval import Number

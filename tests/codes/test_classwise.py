@@ -22,7 +22,7 @@ from helpers import (
 
 from ildcore import ClasswiseCode, ILDError, NotACodewordError, Target, decode, design, encode
 from ildcore._kernels.coders.classwise import ClasswiseCoder
-from ildcore.measures import class_sample, moment
+from ildcore.codes.classwise import class_sample, moment
 
 
 def classes_of(weights, everything):

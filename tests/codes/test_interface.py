@@ -13,7 +13,7 @@ from helpers import BINARY, FOUR, bits_of, random_bits
 
 import ildcore
 from ildcore import CCDM, ClasswiseCode, ILDError, LLFCode, NotACodewordError, OptimalDM, ShellDM
-from ildcore.codes.matcher import Matcher
+from ildcore.codes.matchers.base import Matcher
 
 
 def test_single_words_and_batches_agree(code):

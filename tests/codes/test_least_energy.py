@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ildcore import CCDM, ILDError, LimitError, from_json
-from ildcore.classes import least_energy, tradeoff
+from ildcore.codes.matchers import least_energy, tradeoff
 
 
 def ask(levels):

@@ -19,8 +19,8 @@ from ildcore import (
     bounds,
     verify,
 )
-from ildcore.codes import product
-from ildcore.measures import uniform
+from ildcore.codes.matchers import divergence as uniform
+from ildcore.codes.matchers import product
 
 # The figure of the divergence against the size at n = 4, for the sizes 1 to 15.
 FIGURE = {

@@ -23,7 +23,7 @@ from helpers import (
 )
 
 from ildcore import ILDError, LLFCode, MLFCode, NotACodewordError, partition
-from ildcore.measures.runs import joined
+from ildcore.codes.partitioned.runs import joined
 
 CODES = {"llf": LLFCode, "mlf": MLFCode}
 TYPICAL = [

@@ -23,7 +23,7 @@ from helpers import (
 from plain_slots import by_bisection, one_slot_at_a_time
 
 from ildcore import ILDError, LimitError, LLFCode, MLFCode, bounds
-from ildcore.codes import resolution
+from ildcore.codes.partitioned import resolution
 
 
 @pytest.mark.parametrize("kind", [LLFCode, MLFCode])

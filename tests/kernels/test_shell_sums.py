@@ -12,7 +12,7 @@ from gmpy2 import mpz
 from ildcore import ShellDM
 from ildcore._kernels.coders.shell import ShellCoder
 from ildcore._support.arrays import letter_dtype, raw
-from ildcore.classes import shells
+from ildcore.codes.matchers import shells
 from ildcore.limits import MAX_CACHE_BYTES
 
 ASK = [0, 1, 3, 6, 10, 15, 21, 28]

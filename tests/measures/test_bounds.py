@@ -11,6 +11,7 @@ from flint import arb
 from gmpy2 import mpfr, mpq
 
 from ildcore import ILDError, LimitError, LLFCode, MLFCode, Target, bounds
+from ildcore.codes.llf.without_table import by_spectrum
 from ildcore.measures import spectrum
 
 
@@ -57,7 +58,7 @@ def test_the_spectrum_encloses_the_exact_limit_and_llf(seed, count):
     for case in random_cases(seed, count):
         limit = spectrum.limit(*case)
         assert overlap(limit, bounds.limit(*case)), case
-        assert overlap(spectrum.llf(*case), LLFCode(*case[:2], K=case[2]).divergence()), case
+        assert overlap(by_spectrum(*case), LLFCode(*case[:2], K=case[2]).divergence()), case
         wide += limit.hi > 0 and width(limit) > 0.01
     assert wide < count / 20
 

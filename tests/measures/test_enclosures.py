@@ -25,8 +25,8 @@ from ildcore import (
     bounds,
     design,
 )
-from ildcore.measures import moment
-from ildcore.measures.saddle import GRID_BITS, saddle_of
+from ildcore.codes.classwise import moment
+from ildcore.codes.classwise.saddle import GRID_BITS, saddle_of
 
 
 @pytest.fixture(autouse=True)

@@ -4,6 +4,8 @@ import pytest
 from gmpy2 import mpq
 
 from ildcore import ClasswiseCode, LLFCode, Target, bounds
+from ildcore.codes.classwise import divergence as classwise
+from ildcore.codes.llf import without_table
 from ildcore.measures import likeliest
 
 SKEWED = [
@@ -23,7 +25,7 @@ def agree(ours, theirs, width):
 def test_against_a_table(weights, n, sizes):
     for K in sizes:
         assert agree(likeliest.limit(Target(weights), n, K), bounds.limit(weights, n, K), 1e-20)
-        found = likeliest.llf(Target(weights), n, K, mpq(1, 10**7))
+        found = without_table.by_likeliest_classes(Target(weights), n, K, mpq(1, 10**7))
         assert agree(found, LLFCode(weights, n, K=K).divergence(), 3e-7)
 
 
@@ -33,21 +35,21 @@ def test_against_a_table(weights, n, sizes):
     [([999, 1], 6000, 256), ([999, 1, 1], 20_000, 10**19), ([200, 2, 1], 200, 1000)],
 )
 def test_the_classwise_code_against_a_table(weights, n, K, width):
-    found = likeliest.classwise(Target(weights), n, K, width)
+    found = classwise.by_likeliest_classes(Target(weights), n, K, width)
     assert agree(found, ClasswiseCode(weights, n, K=K).divergence(), 10 * width)
 
 
 def test_a_wide_interval_for_llf_is_still_true():
     for K in (2, 256, 2**40):
-        found = likeliest.llf(Target([99, 1]), 400, K, mpq(1, 2))
+        found = without_table.by_likeliest_classes(Target([99, 1]), 400, K, mpq(1, 2))
         assert LLFCode([99, 1], 400, K=K).divergence() in found
 
 
 def test_the_list_ends():
     target = Target([4, 3, 2, 1])
     assert likeliest.limit(target, 1000, 2**1800) is None
-    assert likeliest.llf(target, 1000, 2**1800, mpq(1, 1000)) is None
-    assert likeliest.classwise(target, 1000, 2**1800, mpq(1, 1000)) is None
+    assert without_table.by_likeliest_classes(target, 1000, 2**1800, mpq(1, 1000)) is None
+    assert classwise.by_likeliest_classes(target, 1000, 2**1800, mpq(1, 1000)) is None
 
 
 def test_the_limit_of_a_skewed_target_without_a_table():

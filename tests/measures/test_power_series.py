@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from ildcore import Target, design
-from ildcore.measures import moment, power_series
+from ildcore.codes.classwise import moment
+from ildcore.codes.classwise.saddle import Saddle
+from ildcore.measures import power_series
 from ildcore.measures.power_series import Series, product, trimmed
-from ildcore.measures.saddle import Saddle
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 7, 12])

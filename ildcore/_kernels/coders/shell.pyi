@@ -1,4 +1,4 @@
-from ...classes.shells import Shells
+from ...codes.matchers.shells import Shells
 from .coder import Coder
 
 class ShellCoder(Coder):

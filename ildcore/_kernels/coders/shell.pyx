@@ -141,7 +141,7 @@ cdef class ShellPool(BasePool):
 
 @cython.final
 cdef class ShellCoder(Coder):
-    """The K strings of least energy, as `shells` counts them. See classes/shells.py.
+    """The K strings of least energy, as `shells` counts them. See codes/matchers/shells.py.
 
     The caches of partial sums take at most `cache_bytes`.
     """

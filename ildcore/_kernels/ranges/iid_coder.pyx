@@ -21,7 +21,7 @@ cdef Symbols symbols_of(table) except *:
 
 
 cdef class RangeCoder(TilingCoder):
-    """range_codes/iid/kernel.py makes the arguments, which are the fields of these structs."""
+    """codes/range/kernel.py makes the arguments, which are the fields of these structs."""
 
     cdef Steps steps
     cdef Digits digits

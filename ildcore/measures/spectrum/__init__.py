@@ -5,7 +5,6 @@ encloses such a mean. The other modules build bounds from those means.
 """
 
 from .limit import bits_of_strings, exceeds_strings, limit, most_bits
-from .llf import llf
 from .means import upper_mean
 from .paper import lower, upper
 
@@ -13,7 +12,6 @@ __all__ = [
     "bits_of_strings",
     "exceeds_strings",
     "limit",
-    "llf",
     "lower",
     "most_bits",
     "upper",

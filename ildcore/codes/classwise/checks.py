@@ -1,0 +1,68 @@
+"""Checks of the classwise code."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from ..._support.decimals import format_number
+from ..common import checks, table_checks
+from ..common.checks import String
+from ..common.report import Finding, Trial, expect, full, sampled
+from . import class_sample, moment
+from .code import ClasswiseCode
+
+
+def _edges(code: ClasswiseCode) -> Finding:
+    """The first rank, the last, and rank K decode rightly, in a sample of classes."""
+    grouping, draws = code.grouping, max(1, checks.affordable(code) // 16)
+    classes = {
+        tuple(map(int, counts)) for counts, _ in class_sample.sample(grouping, code.K, draws)
+    }
+    classes.add((code.n, *[0] * (len(grouping.groups) - 1)))
+    for counts in classes:
+        size = checks.class_size(grouping.groups, counts)
+        expect(size == grouping.size(counts), "a class has a wrong size")
+        for rank in {0, min(code.K, size - 1), size - 1}:
+            word = grouping.word(counts, rank)
+            if size < code.K:
+                expect(not code.contains(word), "a class of fewer than K strings has a codeword")
+            else:
+                expect(code.decode(word) == rank % code.K, "a word decodes to a wrong message")
+    return sampled(f"{len(classes):,} classes, at both ends")
+
+
+def _below_moment_bound(code: ClasswiseCode) -> Finding:
+    bound, divergence = moment.divergence(code.target, code.n, code.K), code.divergence()
+    expect(divergence.lo <= bound.hi, f"D is in {divergence}, above the bound {bound}")
+    return full(" <= ".join(format_number(value.hi, ".6Ug") for value in (divergence, bound)))
+
+
+def _evenly_dealt(code: ClasswiseCode, strings: list[String]) -> None:
+    """From all strings: each class is dealt evenly to the messages, and D is as defined."""
+    classes = defaultdict(list)
+    for string in strings:
+        classes[tuple(sorted(code.target.weights[a] for a in string.word.tolist()))].append(string)
+    sent = []
+    for members in classes.values():
+        owned, q = Counter(string.message for string in members), members[0].probability
+        if len(members) < code.K:
+            expect(set(owned) == {None}, "a class of fewer than K strings has a codeword")
+            continue
+        expect(
+            owned == Counter(i % code.K for i in range(len(members))), "a class is dealt unevenly"
+        )
+        sent += [(q * len(members) / owned[string.message], q) for string in members]
+    total = sum((p for p, _ in sent), mpq(0))
+    checks.expect_divergence(code, ((p / total, q) for p, q in sent))
+
+
+def trials(code: ClasswiseCode) -> Iterator[Trial]:
+    """What `verify` tries for a classwise code."""
+    if code.table:
+        yield from table_checks.trials(code.table)
+        yield "D <= moment bound", lambda: _below_moment_bound(code)
+    yield "limit <= D", lambda: checks.above_limit(code)
+    yield "class edges", lambda: _edges(code)
+    yield from checks.trials(code)
+    yield from checks.if_small(code, "even deal", lambda strings: _evenly_dealt(code, strings))

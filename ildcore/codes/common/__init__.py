@@ -1,0 +1,1 @@
+"""What all codes share: `Code`, descriptions, batches, sizes, the search, and the checks."""

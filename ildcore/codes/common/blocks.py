@@ -1,0 +1,160 @@
+"""From checked messages to words and back: the part of a code that does the coding.
+
+`Code` checks what callers pass, and hands it to the code's `BlockCoder`. Streams and products call
+the block coder directly. A message is an `mpz`, or in a batch a row of bits, the highest first.
+"""
+
+import functools
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpz
+from numpy.typing import NDArray
+
+from ..._kernels.arithmetic.memory import require
+from ..._kernels.coders.coder import Coder
+from ..._support.arrays import Bytes, Letters, as_letters, letter_dtype, raw
+from ..._support.randomness import Source
+from . import batches
+
+_LONGEST_PACKED = 1 << 15  # letters; eight longer blocks would be too large a chunk
+
+
+class BlockCoder(ABC):
+    """A subclass supplies `write` and `read`, and may replace the plain loops over a batch.
+
+    Words have n letters below `alphabet_size`. `reason` says why a word of possible letters can
+    be no codeword, and `footprint` counts the bytes that one thread may need for its numbers.
+    """
+
+    def __init__(
+        self,
+        n: int,
+        alphabet_size: int,
+        reason: str = "it is not among the words in use",
+        footprint: int = 0,
+    ) -> None:
+        self.n, self.alphabet_size, self.dtype = n, alphabet_size, letter_dtype(alphabet_size)
+        self.reason, self.footprint = reason, footprint
+
+    @abstractmethod
+    def write(self, message: mpz, source: Source) -> Letters:
+        """A word of the message, as an array of `dtype`. Random bits come from `source`."""
+
+    @abstractmethod
+    def read(self, word: Letters) -> mpz | None:
+        """The message of a word, or None. The word may have any letters that `dtype` holds."""
+
+    def why_not(self, word: Letters) -> str:
+        """Why this word of possible letters is no codeword."""
+        return self.reason
+
+    def write_rows(self, rows: Bytes, words: Letters, source: Source, threads: int) -> None:
+        """Fill each row of `words` with a word for that row of bits."""
+        for row, word in zip(rows, words):
+            message = int.from_bytes(np.packbits(row).tobytes(), "big") >> (-len(row) % 8)
+            word[:] = self.write(mpz(message), source)
+
+    def read_rows(self, words: Letters, rows: Bytes | None, threads: int) -> NDArray[np.bool_]:
+        """Which words are codewords. `rows`, if given, gets their bits, and zeros for the rest."""
+        messages = [self.read(word) for word in words]
+        for row, message in zip(() if rows is None else rows, messages):
+            packed = (int(message or 0) << (-len(row) % 8)).to_bytes((len(row) + 7) // 8, "big")
+            row[:] = np.unpackbits(np.frombuffer(packed, np.uint8), count=len(row))
+        return np.array([message is not None for message in messages], bool)
+
+    def decode_blocks(
+        self, blocks: NDArray[Any], width: int, threads: int
+    ) -> tuple[Bytes, NDArray[np.bool_]]:
+        """`read_rows` for whole numbers of any dtype: `width` bits a block, and which are valid."""
+        letters, changed = as_letters(blocks, self.alphabet_size)
+        require(len(blocks) * width + threads * self.footprint)
+        rows = np.empty((len(blocks), width), np.uint8)
+        valid = self.read_rows(letters, rows if width else None, threads)
+        if changed is not None:
+            valid[changed], rows[changed] = False, 0
+        return rows, valid
+
+    def decode_packed(
+        self, blocks: NDArray[Any], width: int, threads: int
+    ) -> tuple[Bytes, NDArray[np.bool_]]:
+        """`decode_blocks` with all bits in one array of bytes, as streams need them."""
+        rows, valid = self.decode_blocks(blocks, width, threads)
+        return np.packbits(rows), valid
+
+
+class CompiledBlocks(BlockCoder):
+    """Runs a compiled `Coder`, on several threads if asked, and keeps it in random bits.
+
+    `random_bits` is about how many of those a block takes, and `together` how many blocks the
+    kernel likes to encode at once.
+    """
+
+    def __init__(
+        self,
+        kernel: Coder,
+        n: int,
+        alphabet_size: int,
+        reason: str,
+        footprint: int,
+        random_bits: float = 0,
+        together: int = 1,
+    ) -> None:
+        super().__init__(n, alphabet_size, reason, footprint)
+        self.kernel, self.random_bits, self.together = kernel, random_bits, together
+
+    def write(self, message: mpz, source: Source) -> Letters:
+        word = np.empty(self.n, self.dtype)
+
+        def step(first: int, stop: int, random: bytes, place: int) -> tuple[int, int]:
+            return self.kernel.encode_one(message, raw(word), random, place)
+
+        batches.encode_block(step, self.random_bits, source)
+        return word
+
+    def read(self, word: Letters) -> mpz | None:
+        return self.kernel.decode_one(raw(word))
+
+    def write_rows(self, rows: Bytes, words: Letters, source: Source, threads: int) -> None:
+        out, spans = raw(words), batches.chunks(len(rows), self.n, self.together)
+        each = batches.threads_a_chunk(spans, threads)
+
+        def step(first: int, stop: int, random: bytes, place: int) -> tuple[int, int]:
+            return self.kernel.encode_rows(rows[first:stop], out[first:stop], random, place, each)
+
+        batches.encode_blocks(step, spans, self.random_bits, source, threads)
+
+    def read_rows(self, words: Letters, rows: Bytes | None, threads: int) -> NDArray[np.bool_]:
+        letters, valid = raw(words), np.empty(len(words), np.uint8)
+        spans = batches.chunks(len(words), self.n)
+        each = batches.threads_a_chunk(spans, threads)
+
+        def job(first: int, stop: int) -> None:
+            bits = None if rows is None else rows[first:stop]
+            self.kernel.decode_rows(letters[first:stop], bits, valid[first:stop], each)
+
+        with batches.runner(min(threads, len(spans))) as run:
+            run(functools.partial(job, *span) for span in spans)
+        return valid.view(bool)
+
+    def decode_packed(
+        self, blocks: NDArray[Any], width: int, threads: int
+    ) -> tuple[Bytes, NDArray[np.bool_]]:
+        """Chunks of eight blocks begin on whole bytes, so the kernel can fill in each alone."""
+        letters, changed = as_letters(blocks, self.alphabet_size)
+        if self.n > _LONGEST_PACKED or changed is not None:
+            return super().decode_packed(blocks, width, threads)
+        size = (len(blocks) * width + 7) // 8
+        require(size + threads * self.footprint)
+        words = raw(letters)
+        packed, valid = np.empty(size, np.uint8), np.empty(len(blocks), np.uint8)
+
+        def job(first: int, stop: int) -> None:
+            rows = slice(8 * first, 8 * stop)
+            self.kernel.decode_packed(words[rows], packed[first * width :], valid[rows])
+
+        spans = batches.chunks((len(blocks) + 7) // 8, 8 * self.n)
+        with batches.runner(min(threads, len(spans))) as run:
+            run(functools.partial(job, *span) for span in spans)
+        return packed, valid.view(bool)

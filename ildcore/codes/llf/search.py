@@ -1,0 +1,39 @@
+"""How `design` finds the size of an LLF code."""
+
+import functools
+
+from gmpy2 import mpq
+
+from ...classes.table import Plan, table_of
+from ...targets.iid import Target
+from ..common import by_bounds
+from ..common.base import Code
+from ..common.search import Search
+from .code import LLFCode
+from .divergence import rough_divergence
+from .without_table import by_likeliest_classes, by_spectrum
+
+
+@functools.lru_cache(2)
+def meets_by_bounds(target: Target, n: int, bits: int, budget: mpq) -> bool | None:
+    """Whether the code with so many bits meets the budget, if that is clear without its table."""
+    return by_bounds.meets(Plan(target, n), bits, budget, by_likeliest_classes, by_spectrum)
+
+
+def most_bits(search: Search) -> Code | None:
+    """The code with the most bits within the budget.
+
+    The partition into 2K sets refines the one into K, so the divergence never falls as the bits
+    rise.
+    """
+    target, n = search.target, search.n
+    Plan(target, n).check()
+    if search.is_ruled_out(meets_by_bounds):
+        return None
+    table = table_of(target, n)
+
+    def attempt(bits: int) -> Code | None:
+        code = LLFCode(target, n, bits=bits)
+        return search.if_within(code, lambda: rough_divergence(table, code.K))
+
+    return search.best(attempt, search.guess)

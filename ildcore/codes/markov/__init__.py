@@ -1,0 +1,1 @@
+"""The block code for Markov targets. See `../tiling` too."""

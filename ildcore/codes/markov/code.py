@@ -1,0 +1,154 @@
+"""The block code for sources with memory."""
+
+import math
+from typing import Any, SupportsIndex
+
+import numpy as np
+from gmpy2 import mpz
+
+from ..._kernels.ranges.markov_coder import MarkovCoder
+from ..._kernels.ranges.tries import GUARD_BITS
+from ..._support.arrays import Floats, Letters, raw
+from ..._support.integers import block_length
+from ..._support.showing import show
+from ...classes.strings import are_few
+from ...errors import ILDError
+from ...measures.interval import ZERO, Interval, in_bits
+from ...targets.iid import Target
+from ...targets.markov import AnyPmf, MarkovTarget, as_any_target, automaton_of
+from ..common import description
+from ..common.base import Code
+from ..common.blocks import CompiledBlocks
+from ..common.size import check_carries_bits
+from ..tiling.intervals import letter_frequencies
+from ..tiling.size import power_of_two
+from .bound import MarkovBound
+from .counts import Counts, MarkovTiling, counts_of
+
+__all__ = ["MarkovCode"]
+
+_SAMPLED_LETTERS = 1 << 22
+_AS_THE_TARGET = 1e-3  # up to this divergence, a sample tells less than the target does
+
+
+class _Blocks(CompiledBlocks):
+    kernel: MarkovCoder
+
+    def why_not(self, word: Letters) -> str:
+        position = self.kernel.first_empty(raw(word.astype(self.dtype)))
+        return f"the letter at position {position} is so rare there that its interval is empty"
+
+
+class MarkovCode(Code):
+    """An ILD code for a source with memory: a fixed rate, no errors, and a proven divergence.
+
+    It is `RangeCode` with shares for each state. Where a word would become too likely to fit well
+    inside one message, it is finished along a nearly uniform choice among the paths that are left,
+    so no word takes a forbidden edge. Every block begins in the start state, also in a stream.
+
+    Parameters
+    ----------
+    target : MarkovTarget, Target, sequence or mapping
+        The source. A plain pmf is one with a single state.
+    n : int
+        The letters in a block.
+    bits, K, rate : optional
+        The size, by exactly one of them: K = 2^bits, or bits = floor(rate n). K must be a power of
+        two, and at most about a sixteenth of the number of possible words.
+
+    Raises
+    ------
+    ILDError
+        If K is no power of two, or is too large for n. The error says how many bits fit.
+    LimitError
+        If n is too large for a target with so many edges in one state.
+
+    Notes
+    -----
+    `divergence` is from the target's law of n letters. It runs from zero up to a bound that
+    docs/proofs.md proves.
+
+    Examples
+    --------
+    >>> from ildcore import MarkovCode, MarkovTarget
+    >>> no_repeats = MarkovTarget([[0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1], [1, 1, 1, 0]])
+    >>> code = MarkovCode(no_repeats, 150, bits=224)
+    >>> code.divergence() <= 1e-6, code.decode(code.encode(12345))
+    (True, 12345)
+    """
+
+    kind = "markov"
+    schema = description.ANY_TARGET | description.SIZE
+
+    target: Target | MarkovTarget  # type: ignore[assignment]
+    counts: Counts
+
+    def __init__(
+        self,
+        target: AnyPmf,
+        n: SupportsIndex,
+        *,
+        bits: SupportsIndex | None = None,
+        K: SupportsIndex | None = None,
+        rate: Any = None,
+    ) -> None:
+        target, n = as_any_target(target), block_length(n)
+        check_carries_bits(target.branching)
+        self._set(target=target, n=n, counts=counts_of(automaton_of(target), n))
+        self._set(K=power_of_two(n, target.branching, bits, K, rate, self._check_room))
+
+    def _check_room(self, bits: int) -> None:
+        if bits > (most := self.counts.most_bits()):
+            fit = f"at most {most} bits fit" if most >= 0 else "no bits fit"
+            is_stuck = self.counts.whole_periods and not self.counts.table.growth[-1]
+            advice = (
+                f"Only the first {self.counts.period:,} letters count, as some state has a single "
+                "path that long; choose fewer bits"
+                if is_stuck
+                else "Choose fewer bits, a larger n, or VariableLengthCode"
+            )
+            raise ILDError(
+                f"K is 2**{show(bits)}, too many for the paths of {self.n:,} letters that this "
+                f"target has, less {GUARD_BITS} guard bits: {fit}. {advice}"
+            )
+
+    def rate_loss(self) -> float:
+        """Find the rate that the code gives up against its source.
+
+        Returns
+        -------
+        float
+            The target's entropy rate less `rate`, in bits a letter. It is negative if the code
+            carries more than the source has in the long run.
+
+        Examples
+        --------
+        >>> from ildcore import MarkovCode, MarkovTarget
+        >>> MarkovCode(MarkovTarget.by_position([[1, 1, 1, 1], [1, 1]]), 40, bits=50).rate_loss()
+        0.25
+        """
+        return self.target.entropy - self.rate
+
+    def _new_block_coder(self) -> CompiledBlocks:
+        counts, shares, size = self.counts, self.counts.shares, self.alphabet_size
+        tables = shares.for_encoder, shares.for_decoder, counts.table
+        kernel = MarkovCoder(
+            self.n, mpz(self.K), size, *tables, counts.shifts, counts.at_risk(self.bits)
+        )
+        # Generous: a batch that runs out of random bits follows several messages a second time.
+        spare = max(counts.mean_surprisal - self.bits, 0)
+        random_bits = 1.25 * (spare + 80) + math.sqrt(self.n)
+        return _Blocks(kernel, self.n, size, "", self.bits + (1 << 16), random_bits, together=8)
+
+    def _divergence(self) -> Interval:
+        return Interval(ZERO.lo, in_bits(MarkovBound(self.counts).nats(self.bits)).hi)
+
+    def _letter_pmf(self) -> Floats:
+        chain, size = self.counts.chain, self.alphabet_size
+        if are_few(self.target, self.n):
+            return letter_frequencies(MarkovTiling(self.counts, self.bits).law(), size)
+        if self.divergence() <= _AS_THE_TARGET or not self.bits:
+            return np.asarray(np.bincount(chain.letters, chain.edge_frequencies(self.n), size))
+        shape = max(16, _SAMPLED_LETTERS // self.n), self.bits
+        words = self.encode_bits(np.random.default_rng(0).integers(0, 2, shape, np.uint8), rng=0)
+        return np.bincount(words.ravel(), minlength=size) / words.size

@@ -1,0 +1,1 @@
+"""The range code, a block code for i.i.d. targets. See `../tiling` too."""

@@ -1,0 +1,1 @@
+"""The variable-length code, for Markov targets and models. See `../tiling` too."""

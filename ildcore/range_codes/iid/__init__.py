@@ -1,1 +1,0 @@
-"""The range code, for i.i.d. targets."""

@@ -1,1 +1,0 @@
-"""The block code for Markov targets."""

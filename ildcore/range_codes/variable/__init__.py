@@ -1,1 +1,0 @@
-"""The variable-length code, for Markov targets and models."""
