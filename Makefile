@@ -18,13 +18,17 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 BUILD_APART = $(BIN)/python setup.py -q build --build-lib build/$@ --build-temp build/$@/objects
 TEST_APART = PYTHONPATH="$$PWD" ../../$(BIN)/python -m pytest ../../tests $(PARALLEL)
 
-.PHONY: demo test test-slow lint wheel-check wheel-test sanitize clang fuzz bench figures clean
+.PHONY: demo test test-thorough test-slow lint wheel-check wheel-test sanitize clang fuzz bench \
+	figures clean
 
 demo: .venv/built
 	$(BIN)/ildcore demo
 
 test: .venv/with-test
-	$(BIN)/pytest $(PARALLEL)
+	$(BIN)/pytest $(PARALLEL) -m "not thorough and not slow"
+
+test-thorough: .venv/with-test
+	$(BIN)/pytest $(PARALLEL) -m "thorough and not slow"
 
 test-slow: .venv/with-test
 	$(BIN)/pytest -m slow
