@@ -1,7 +1,5 @@
 """The number of messages, from `bits=`, `K=` or `rate=`."""
 
-import inspect
-import warnings
 from typing import Any
 
 from gmpy2 import mpq, mpz
@@ -10,6 +8,7 @@ from ..._support.floats import epsilon_of
 from ..._support.integers import integer
 from ..._support.rationals import rational
 from ..._support.showing import show
+from ..._support.warning import warn
 from ...classes.grouping import rank_bits
 from ...errors import ILDError
 
@@ -25,20 +24,11 @@ def bits_at(rate: Any, n: int) -> int:
         and int(meant.denominator) ** 2 * error < 1
     ):
         # The text does not name n, so that Python shows it once for a whole sweep.
-        warnings.warn(
+        warn(
             f"rate={rate!s} is a float just below {show(meant)}, and gives one bit fewer than "
-            f"that would; pass Fraction({meant.numerator}, {meant.denominator}) if you mean it",
-            stacklevel=_callers_level(),
+            f"that would; pass Fraction({meant.numerator}, {meant.denominator}) if you mean it"
         )
     return bits
-
-
-def _callers_level() -> int:
-    """The `stacklevel` of the nearest line outside this package, for the function that asks."""
-    level, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "ildcore":
-        level, frame = level + 1, frame.f_back
-    return level
 
 
 def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
