@@ -118,6 +118,9 @@ SIZES = pd.Series([1500] * 6 + [40] * 3 + [576])
         SIZES.astype("Int64"),
         SIZES.astype("category"),
         pd.Series([0, 0, 0, 1, 1, 2]),
+        pd.Series([0, 1, 3, 3]),
+        pd.Series([0, 1, 1, 3, 3, 3], name="size"),
+        pd.Series([-1, 1, 1, 4, 4, 4]),
         pd.Series(list("mississippi")),
     ],
 )
@@ -156,6 +159,14 @@ def test_a_series_of_symbols_is_a_sequence(series):
         (pd.Series([40, 1500], index=["small", "large"]), (40, 1500)),
         (pd.Series([6, 3, 1], name="count"), (6, 3, 1)),
         (pd.Series(Counter("mississippi")), tuple("misp")),
+        (pd.DataFrame({"count": [10, 20, 30, 40]}).query("count != 30")["count"], (10, 20, 40)),
+        (pd.DataFrame({"count": [20, 10, 30, 40]}).query("count != 30")["count"], (20, 10, 40)),
+        (pd.DataFrame({"count": range(9000)})["count"].iloc[[7, 800, 8000]], (7, 800, 8000)),
+        (pd.Series([0.2, 0.1, 0.3, 0.4], name="proportion").drop(1), (0.2, 0.3, 0.4)),
+        (pd.Series([2, 2, 2, 0, 0, 1]).value_counts(), (2, 0, 1)),
+        (pd.Series([0, 0, 0, 1, 1, 3]).value_counts(), (0, 1, 3)),
+        (pd.Series([2, 2, 2, 0, 0, 1]).value_counts().sort_index(), (0, 1, 2)),
+        (pd.Series([5, 5, 5, 3, 3, 1]).value_counts(ascending=True), (1, 3, 5)),
     ],
 )
 def test_a_series_with_two_readings_is_warned_of(series, symbols):
