@@ -14,6 +14,9 @@ Bytes: TypeAlias = NDArray[np.uint8]
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
 
+EXACT_IN_DOUBLE = 1 << 53
+"""Every integer up to this one is a double."""
+
 
 def letter_dtype(alphabet: int) -> np.dtype[Any]:
     """The dtype of words over an alphabet of that size."""
@@ -38,12 +41,30 @@ def check_unmasked(values: Any, name: str, depth: int = 0) -> None:
         raise ILDError(f"{name} has masked entries; fill them first, as with .filled()")
 
 
+def may_be_rounded(array: NDArray[Any]) -> bool:
+    """Whether these are floats so large that NumPy may have rounded an integer to make one."""
+    if array.dtype.kind != "f" or not array.size:
+        return False
+    return max(float(array.max()), -float(array.min())) >= EXACT_IN_DOUBLE
+
+
+def exact_array(values: Any) -> NDArray[Any]:
+    """`numpy.asarray`, but of objects where that could round an integer.
+
+    NumPy makes floats of a sequence that has a float, or has integers on both sides of 2**63.
+    """
+    array = np.asarray(values)
+    if not hasattr(values, "__array__") and may_be_rounded(array):
+        return np.array(values, object)
+    return array
+
+
 def whole_numbers(values: ArrayLike, name: str) -> NDArray[Any]:
     """An array of at least one axis, whose entries are whole numbers of whatever dtype."""
     if isinstance(values, bytes):
         return np.frombuffer(values, np.uint8)
     try:
-        array = np.asarray(values)
+        array = exact_array(values)
     except ValueError:
         raise ILDError(f"{name} has rows of different lengths; give whole blocks") from None
     check_unmasked(values, name, array.ndim - 1)

@@ -3,6 +3,7 @@
 import itertools
 import pickle
 from collections import Counter
+from collections import UserList, deque
 from decimal import Decimal
 from fractions import Fraction
 
@@ -113,8 +114,9 @@ def test_floats_are_taken_exactly(dtype, size):
     ],
     ids=lambda values: str(values)[:30],
 )
-def test_other_numbers_are_taken_exactly(values):
-    assert_exact(values, values)
+@pytest.mark.parametrize("form", [list, tuple, deque, UserList])
+def test_other_numbers_are_taken_exactly(form, values):
+    assert_exact(form(values), values)
 
 
 @pytest.mark.parametrize("form", [np.uint8, np.int16, np.uint64, pd.Series])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._kernels.arithmetic.reals import Real, real
-from ..._support.arrays import Bytes, check_unmasked
+from ..._support.arrays import Bytes, check_unmasked, exact_array
 from ..._support.showing import show
 from ...errors import ILDError, LimitError
 from ...limits import MAX_MODEL_LETTERS
@@ -17,7 +17,7 @@ from ...measures.interval import PRECISION
 
 def flat(answer: Any, where: str) -> NDArray[Any]:
     try:
-        values = np.asarray(answer)
+        values = exact_array(answer)
     except ValueError:
         raise ILDError(
             f"{where} gave rows of different lengths; it must give flat weights"
@@ -32,14 +32,7 @@ def flat(answer: Any, where: str) -> NDArray[Any]:
         raise LimitError(f"{where} gave more weights than the limit of {MAX_MODEL_LETTERS:,}")
     if values is not answer:
         check_unmasked(answer, f"{where}'s array")
-    if isinstance(answer, list | tuple) and values.dtype.kind == "f" and _has_long_integer(values):
-        return np.array(answer, object)
     return values
-
-
-def _has_long_integer(values: NDArray[Any]) -> bool:
-    """Whether NumPy may have rounded one when it made these floats."""
-    return float(values.max()) >= 2.0**53
 
 
 def as_bits(values: NDArray[Any], where: str) -> tuple[Bytes, int]:
