@@ -5,15 +5,20 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support.integers import integer
 from .._support.showing import show
+from .._support.warning import warn
 from ..errors import ILDError, LimitError
 from ..limits import MAX_LETTERS, MAX_WEIGHT_BITS
 from .automaton import Automaton, check_edge_count
 from .iid import Pmf, weights_of
+from .labels import SharedLabels, find_all, is_sorted, listed
+from .margins import frame_without_margins
 
 COLUMNS = ("degrees", "letters", "weights", "next")
+_PARTS_OF_EDGE = ["state", "letter", "weight", "next_state"]
 
 
 def _rows_of(table: Any) -> Any:
@@ -44,6 +49,9 @@ def _parts(edge: Any, index: int) -> tuple[Hashable, int, Any, Hashable]:
 
 
 def of_edges(edges: Iterable[Any], start: Hashable) -> Automaton:
+    if hasattr(edges, "iloc") and set(getattr(edges, "columns", ())) == set(_PARTS_OF_EDGE):
+        frame: Any = edges
+        edges = frame[_PARTS_OF_EDGE]
     numbers = {start: 0}
     tails, letters, weights, heads = [], [], [], []
     unread = set()  # the states with a weight that is no plain count
@@ -69,22 +77,50 @@ def of_edges(edges: Iterable[Any], start: Hashable) -> Automaton:
     return Automaton(size, tails, letters, weights, heads, lambda s: f"state {show(states[s])}")
 
 
-def of_cycle(pmfs: Iterable[Pmf]) -> Automaton:
-    """A state for each pmf. One that is shorter than the others lacks their last letters."""
+def of_cycle(pmfs: Iterable[Pmf], normalize: bool) -> Automaton:
+    """The automaton with a state for each pmf, which leads to that of the next."""
     if isinstance(pmfs, str | bytes | Mapping | Set) or not isinstance(pmfs, Iterable):
         raise TypeError(f"pmfs must be a sequence of pmfs, not {type(pmfs).__name__}")
-    rows, edges = [], 0
+    if hasattr(pmfs, "iloc") and hasattr(pmfs, "columns"):
+        frame: Any = pmfs
+        pmfs = frame.iloc[frame_without_margins(frame, frame.to_numpy(), "pmfs")]
+
+    given = []
+    rows = []
+    edges = 0
     for i, pmf in enumerate(_rows_of(pmfs)):
-        rows.append(weights_of(pmf, False, f"pmfs[{i}]"))
-        check_edge_count(edges := edges + len(rows[-1]))
+        given.append(pmf)
+        rows.append(weights_of(pmf, normalize, f"pmfs[{i}]"))
+        edges += len(rows[-1])
+        check_edge_count(edges)
     if not rows:
         raise ILDError("pmfs is empty; give a pmf for each position")
+
     sizes = [len(row) for row in rows]
     tails = np.repeat(np.arange(len(rows)), sizes)
-    letters = np.concatenate([np.arange(size) for size in sizes])
+    letters = np.concatenate(_letters_of_cycle(given, sizes))
     weights = [weight for row in rows for weight in row]
     heads = (tails + 1) % len(rows)
-    return Automaton(max(sizes), tails, letters, weights, heads, "pmfs[{}]".format)
+    return Automaton(letters.max() + 1, tails, letters, weights, heads, "pmfs[{}]".format)
+
+
+def _letters_of_cycle(pmfs: Sequence[Pmf], sizes: Sequence[int]) -> list[NDArray[Any]]:
+    """The letters of each pmf's entries. Labels become letters in the order of first appearance.
+
+    A pmf without labels has the letters 0, 1, ..., and beside it these numbers name those letters.
+    """
+    shared = SharedLabels(pmfs, "pmfs")
+    letters = shared.positions
+    alphabet_size = max(len(shared.labels), *sizes)
+    numbers = find_all(shared.labels, range(alphabet_size))
+    if numbers is not None and None in shared.positions:
+        letters = shared.letters(numbers)
+    elif numbers is not None and not is_sorted(numbers):
+        warn(
+            f"the letters 0, 1, ... stand for the labels {listed(shared.labels)} of pmfs, which "
+            "first appear in that order; if these are the letters themselves, give lists"
+        )
+    return [np.arange(size) if own is None else np.array(own) for own, size in zip(letters, sizes)]
 
 
 def to_columns(chain: Automaton) -> dict[str, Any]:

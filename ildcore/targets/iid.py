@@ -349,9 +349,8 @@ def weights_of(pmf: Any, normalize: bool, name: str = "pmf") -> tuple[int, ...]:
         epsilon = max(map(epsilon_of, [pmf, *entries]))
         if abs(total - scale) > scale * sum_tolerance(epsilon, len(entries)):
             shown = f"{ratio(total, scale):.9g}" if total < scale << 64 else show(total // scale)
-            option = (
-                "normalize=True" if name.startswith(("transitions", "start")) else NORMALIZE_CALL
-            )
+            has_own_option = name.startswith(("transitions", "start", "pmfs"))
+            option = "normalize=True" if has_own_option else NORMALIZE_CALL
             raise ILDError(
                 f"{name} sums to {shown}, not to 1; give whole counts, or use "
                 f"{option} to take the entries as weights"

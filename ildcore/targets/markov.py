@@ -1,8 +1,9 @@
 """The target with memory."""
 
+import contextlib
 import functools
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._support.arrays import Letters, whole_numbers
 from .._support.frozen import lazy
 from .._support.integers import integer
 from .._support.progress import working
-from ..errors import ILDError
+from ..errors import ILDError, OutOfMemoryError
 from . import edge_lists, fitting, long_run, matrices
 from .automaton import Automaton
 from .base import BaseTarget
@@ -31,11 +32,13 @@ class MarkovTarget(BaseTarget):
 
     Parameters
     ----------
-    transitions : nested lists, array, DataFrame or SciPy sparse matrix
+    transitions : sequence or mapping of rows, array, DataFrame or SciPy sparse matrix
         A square matrix whose row a is the pmf of the letter after a, read as `Target` reads one. A
-        row may be all zeros if its letter never occurs. The rows of a DataFrame give the order of
-        the letters, also to its columns and to a `start` that have the same labels.
-    start : Target, sequence or mapping, optional
+        row may be all zeros if its letter never occurs. The rows give the order of the letters.
+        Labelled columns, and a labelled `start`, are matched to them by their labels, and a
+        missing key is a zero. In a list of mappings, the keys 0, 1, ... are the letters
+        themselves; other keys name the rows in the order in which they first appear.
+    start : Target, sequence, mapping or Series, optional
         The pmf of the first letter. By default it is the stationary law to 1e-9, with the same
         weights on every machine.
     normalize : bool, default False
@@ -51,10 +54,16 @@ class MarkovTarget(BaseTarget):
     Raises
     ------
     ILDError
-        If the matrix is not square, a row is no pmf, a row of zeros can be reached, or `start` is
-        missing where the stationary law is not unique.
+        If the matrix is not square, a row is no pmf, a label is no letter's, a row of zeros can be
+        reached, or `start` is missing where the stationary law is not unique.
     LimitError
-        If there are too many letters or edges.
+        If there are too many letters or edges, or too little memory for them.
+
+    Warns
+    -----
+    UserWarning
+        If the labels could be read in two ways, or if the default start is in a loop of fixed
+        letters, such as an absorbing letter.
 
     Examples
     --------
@@ -73,7 +82,7 @@ class MarkovTarget(BaseTarget):
         self, transitions: Any, *, start: "Pmf | None" = None, normalize: bool = False
     ) -> None:
         check_flag(normalize, "normalize")
-        with working("reading the matrix"):
+        with _building("reading the matrix", "use fewer letters, or make rare transitions zero"):
             self._set(automaton=matrices.of_matrix(transitions, start, normalize))
 
     @classmethod
@@ -147,17 +156,21 @@ class MarkovTarget(BaseTarget):
         >>> MarkovTarget.from_edges(edges, "free").surprisal([1, 1])
         inf
         """
-        with working("reading the edges"):
+        with _building("reading the edges", "use fewer states or edges"):
             return target_of_automaton(edge_lists.of_edges(edges, start))
 
     @classmethod
-    def by_position(cls, pmfs: Iterable[Pmf]) -> "MarkovTarget":
+    def by_position(cls, pmfs: Iterable[Pmf], *, normalize: bool = False) -> "MarkovTarget":
         """The target of independent letters, of which letter i follows `pmfs[i % len(pmfs)]`.
 
         Parameters
         ----------
-        pmfs : sequence of pmfs
-            Each is read as `Target` reads one. The longest gives the alphabet.
+        pmfs : sequence of pmfs, or a table with one in each row
+            Each is read as `Target` reads one, and a short one lacks the last letters. Mappings
+            and Series are matched by their labels, and a missing label is a zero. The letters come
+            in the order in which their labels first appear.
+        normalize : bool, default False
+            Take any weights that are not negative, whatever their sum.
 
         Returns
         -------
@@ -173,8 +186,13 @@ class MarkovTarget(BaseTarget):
         >>> from ildcore import MarkovTarget
         >>> MarkovTarget.by_position([[1, 1, 1, 1], [1, 1]]).entropy
         1.5
+        >>> labelled = MarkovTarget.by_position([{"A": 9, "C": 1}, {"G": 2, "A": 1}])
+        >>> labelled == MarkovTarget.by_position([[9, 1, 0], [1, 0, 2]])
+        True
         """
-        return target_of_automaton(edge_lists.of_cycle(pmfs))
+        check_flag(normalize, "normalize")
+        with _building("reading the pmfs", "use fewer pmfs or fewer letters"):
+            return target_of_automaton(edge_lists.of_cycle(pmfs, normalize))
 
     def surprisal(self, letters: ArrayLike) -> float:
         """Find -log2 of the probability that the source begins with these letters.
@@ -262,6 +280,16 @@ class MarkovTarget(BaseTarget):
 
 
 AnyPmf: TypeAlias = "MarkovTarget | Pmf"
+
+
+@contextlib.contextmanager
+def _building(task: str, advice: str) -> Iterator[None]:
+    """Name what a constructor does, and give this advice if it runs out of memory."""
+    try:
+        with working(task):
+            yield
+    except MemoryError:
+        raise OutOfMemoryError(f"the memory ran out while {task}; {advice}") from None
 
 
 def target_of_automaton(automaton: Automaton) -> MarkovTarget:

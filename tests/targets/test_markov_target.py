@@ -94,6 +94,7 @@ def test_the_entropy_of_a_chain_that_ends_in_one_of_three_parts():
     ],
     ids=["plain", "one letter", "periodic", "transient", "absorbing", "nearly decomposable"],
 )
+@pytest.mark.filterwarnings("ignore:the chain ends in a loop")
 def test_a_matrix(matrix):
     law, target = long_run_law(edges := edges_of(matrix), 0), MarkovTarget(matrix)
     assert first_letter(target) == pytest.approx([float(p) for p in law.values()], abs=1e-12)
@@ -314,7 +315,7 @@ def test_bad_values(call, says):
 @pytest.mark.parametrize(
     ("call", "says"),
     [
-        ("MarkovTarget({'a': {'a': 1}})", "from_edges"),
+        ("MarkovTarget({('a', 'a'): 1})", "from_edges"),
         ("MarkovTarget(COUNTS, normalize=1)", "True or False"),
         ("MarkovTarget.fit('banana')", "Alphabet.to_letters"),
         ("MarkovTarget.from_edges([(0, 0, 1)], 0)", "edge 0"),
