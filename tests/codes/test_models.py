@@ -2,8 +2,7 @@
 
 import itertools
 import pickle
-from collections import Counter
-from collections import UserList, deque
+from collections import Counter, UserList, deque
 from decimal import Decimal
 from fractions import Fraction
 
