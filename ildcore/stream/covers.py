@@ -41,14 +41,19 @@ class Packets:
                 break
 
     def unwrap(self, parts: Iterable[Buffer]) -> Iterator[bytes]:
-        """A wrong length gets the error of a wrong tag, which tells nothing of what it was."""
+        """The data of each chunk, once its tag has held.
+
+        A wrong length gets the error of a wrong tag, which tells nothing of what it was. For the
+        same reason a length that is too large is refused only after a full chunk has been read.
+        """
         stream, size = Reader(parts), 0
         cipher = Cipher(self._key, stream.read(SALT_BYTES), self._info)
         for index in itertools.count():
             hidden = stream.read(HIDDEN_LENGTH_BYTES)
-            length = min(int.from_bytes(cipher.masked(index, hidden), "big"), CHUNK_BYTES)
+            length = int.from_bytes(cipher.masked(index, hidden), "big")
             is_last = length < CHUNK_BYTES
-            plaintext = cipher.open(index, is_last, stream.read(length + TAG_BYTES), hidden)
+            chunk = stream.read(min(length, CHUNK_BYTES) + TAG_BYTES)
+            plaintext = cipher.open(index, is_last, chunk, hidden)
             if plaintext is None or len(plaintext) != length:
                 raise not_authentic(size, "was changed, cut or reordered")
             size += length

@@ -22,6 +22,7 @@ from ildcore import (
     encode,
     encode_pieces,
 )
+from ildcore.stream.cipher import Cipher
 
 CODE = VariableLengthCode(BASES)
 PLAIN = VariableLengthCode([1, 1])  # its letters are the bits of the stream
@@ -122,6 +123,32 @@ def test_chunks_cannot_be_moved_or_dropped(key):
     for parts, good in [((second, first, last), 0), ((first, last), 1), ((first, first, last), 1)]:
         cover = CODE.encode_bits(np.concatenate([start, *parts]))
         assert released(cover, CODE, key) == LONG[: good * CHUNK]
+
+
+def cover_that_claims(length, is_damaged=False):
+    """A keyed cover of one full chunk and an empty one, with this hidden length in the first."""
+    salt = bytes(16)
+    cipher, stream = Cipher(KEY, salt, b"ildcore keyed cover 1" + CODE.fingerprint), bytearray(salt)
+    for index, (claim, data) in enumerate([(length, LONG[:CHUNK]), (0, b"")]):
+        hidden = cipher.masked(index, claim.to_bytes(3, "big"))
+        stream += hidden + cipher.seal(index, not data, data, hidden)
+    if is_damaged:
+        stream[100] ^= 1
+    return CODE.encode_bits(np.unpackbits(stream), rng=0)
+
+
+def refusal_and_pieces_left(cover):
+    pieces = iter(np.array_split(np.tile(cover, 3), 100))
+    with pytest.raises(CorruptStreamError) as caught:
+        next(decode_pieces(pieces, CODE, key=KEY))
+    return str(caught.value), len(list(pieces))
+
+
+@pytest.mark.parametrize("length", [CHUNK + 1, 2 * CHUNK, 2**24 - 1])
+def test_a_hidden_length_above_a_chunk_is_refused_like_a_wrong_tag(length):
+    assert decode(cover_that_claims(CHUNK), CODE, key=KEY) == LONG[:CHUNK]
+    wrong_tag = refusal_and_pieces_left(cover_that_claims(CHUNK, is_damaged=True))
+    assert refusal_and_pieces_left(cover_that_claims(length)) == wrong_tag
 
 
 def test_another_key_or_code(key):
