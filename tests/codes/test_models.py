@@ -83,6 +83,29 @@ def test_its_exceptions_pass_through(kind):
         assert caught.value is error
 
 
+def test_a_stop_iteration_is_named_as_the_cause():
+    error, cover = StopIteration(), ildcore.encode(b"", VariableLengthCode(lambda letters: [1, 2]))
+
+    def model(letters):
+        if len(letters) == last:
+            raise error
+        return [1, 2]
+
+    code = VariableLengthCode(model)
+    for last, call in (
+        (20, lambda: code.encode_bits(BITS)),
+        (20, lambda: code.decode_bits(cover)),
+        (20, lambda: ildcore.encode(b"", code, key=KEY)),
+        (20, lambda: list(ildcore.encode_pieces([], code))),
+        (20, lambda: ildcore.decode(cover, code)),
+        (20, lambda: list(ildcore.decode_pieces([cover], code, key=KEY))),
+        (0, lambda: code.divergence(1)),
+    ):
+        with pytest.raises(RuntimeError, match=f"{last}, the model raised StopIteration") as caught:
+            call()
+        assert caught.value.__cause__ is error
+
+
 def assert_exact(values, exact):
     code = VariableLengthCode(lambda letters: values)
     cover = code.encode_bits(BITS, rng=0).tolist()

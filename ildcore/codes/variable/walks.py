@@ -119,8 +119,13 @@ class ModelWalk:
         """The model's weights for the next letter."""
         so_far = self.letters[: self.length]
         so_far.flags.writeable = False
-        answer = self.model(so_far)
         where = f"for position {self.length:,}, the model"
+        try:
+            answer = self.model(so_far)
+        except StopIteration as error:  # a generator cannot pass it on
+            raise RuntimeError(
+                f"{where} raised StopIteration; it must give weights for as long as it is asked"
+            ) from error
         values = models.flat(answer, where)
         if not self.size:
             self.size, self.weights = len(values), Weights(len(values))
