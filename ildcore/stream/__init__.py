@@ -14,7 +14,7 @@ from .._support.randomness import Rng, Source
 from ..codes.common.base import Code
 from ..codes.common.batches import threads_for
 from ..codes.variable.code import VariableLengthCode
-from ..codes.variable.covers import whole
+from ..codes.variable.writer import whole_cover
 from . import covers
 from .blocks import Encoder, framing_of
 from .buffers import Buffer, as_bytes
@@ -89,7 +89,7 @@ def encode(
     """
     view, source, threads = as_bytes(data), _source(rng, key), threads_for(workers)
     if isinstance(code, VariableLengthCode):
-        return whole(covers.encode([view], code, key, source), code.dtype)
+        return whole_cover(covers.encode([view], code, key, source), code.dtype)
     encoder = Encoder([view], code, key, source, threads)
     words = encoder.new_words(encoder.framing.blocks_for(len(view)))
     for _ in encoder.batches(words):

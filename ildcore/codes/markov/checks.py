@@ -8,7 +8,7 @@ from ...errors import LimitError
 from ..common import checks
 from ..common.report import Finding, Trial, covered, expect, sample
 from ..tiling import checks as tiling_checks
-from ..tiling.intervals import PRECISION
+from ..tiling.intervals import WIDTH_BITS
 from .code import MarkovCode
 from .counts import Counts, MarkovTiling, steering_weights
 
@@ -25,7 +25,7 @@ def _counts(counts: Counts) -> Finding:
         ahead = [table.count(j, head) for head in counts.shares.row(state)[2]]
         weights, (mantissa, log) = steering_weights(ahead), table.count(j + 1, state)
         count, total = mantissa * mpq(2) ** (log - max(log for _, log in ahead)), sum(weights)
-        room = total if total == max(weights) else total / (1 + mpq(total, 1 << PRECISION - 1))
+        room = total if total == max(weights) else total / (1 + mpq(total, 1 << WIDTH_BITS - 1))
         holds = room * (1 - mpq(1, 1 << 21)) < count <= room and table.growth[j + 1] <= log
         expect(holds, f"the count of {j + 1} letters from state {state} is wrong")
     return covered(len(chosen), cells, "counts")

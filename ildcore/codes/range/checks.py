@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..common import checks
 from ..common.report import Finding, Trial, expect, full
 from ..tiling import checks as tiling_checks
-from ..tiling.intervals import PRECISION
+from ..tiling.intervals import WIDTH_BITS
 from .code import RangeCode
 from .steps import RangeTiling
 
@@ -17,7 +17,7 @@ def _shares(code: RangeCode) -> Finding:
     for sums, length in ((steps.singles, 1), (steps.tuples, steps.tuple_length)):
         weights = list(map(math.prod, itertools.product(steps.weights, repeat=length)))
         tiling_checks.expect_shares([b - a for a, b in itertools.pairwise(sums)], weights, "symbol")
-    is_even = steps.uniform == [(a << PRECISION) // m for a in range(m + 1)]
+    is_even = steps.uniform == [(a << WIDTH_BITS) // m for a in range(m + 1)]
     expect(is_even, "a uniform share is wrong")
     return full(f"all {m:,} letters, and all tuples of {steps.tuple_length}")
 

@@ -15,7 +15,7 @@ from ..._kernels.ranges.tries import GUARD_BITS
 from ..._support.arrays import Letters, letter_dtype
 from ..._support.frozen import lazy
 from ...targets.iid import Target
-from ..tiling.intervals import PRECISION, Cuts, Prefix, Step, Tiling, log2_floor
+from ..tiling.intervals import WIDTH_BITS, Cuts, Prefix, Step, Tiling, log2_floor
 
 LOG_BITS = 32  # after the point, in L
 
@@ -27,7 +27,7 @@ _RAREST_TUPLE_BITS = 30  # rarer tuples would raise the divergence that rounding
 class Steps:
     """The three kinds of step for one target. Only tests lower the precision."""
 
-    def __init__(self, target: Target, precision: int = PRECISION) -> None:
+    def __init__(self, target: Target, precision: int = WIDTH_BITS) -> None:
         self.target, self.precision = target, precision
         self.letters = [letter for letter, weight in enumerate(target.weights) if weight]
         self.weights = [mpz(target.weights[letter]) for letter in self.letters]

@@ -8,7 +8,7 @@ from gmpy2 import mpq, mpz
 from ..common import checks
 from ..common.base import Code
 from ..common.report import Finding, covered, expect, full, sample
-from .intervals import PRECISION, Prefix, Tiling
+from .intervals import WIDTH_BITS, Prefix, Tiling
 from .shares import Shares
 
 _MOST_EDGES = 1 << 17
@@ -16,10 +16,10 @@ _MOST_EDGES = 1 << 17
 
 def expect_shares(shares: Sequence[int], weights: Sequence[int], what: str) -> None:
     """What the proofs assume of a step: all but the likeliest get 2 to 3 less than is their due."""
-    expect(sum(shares) == 1 << PRECISION, "the shares do not cover the interval")
+    expect(sum(shares) == 1 << WIDTH_BITS, "the shares do not cover the interval")
     total, top = sum(weights), weights.index(max(weights))
     for i, (share, weight) in enumerate(zip(shares, weights)):
-        short = (weight << PRECISION) - share * total
+        short = (weight << WIDTH_BITS) - share * total
         holds = (short >= 2 * total or not share) and 0 <= short <= 3 * total
         expect(holds or i == top, f"{what} {i} has a wrong share")
 

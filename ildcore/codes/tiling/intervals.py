@@ -16,7 +16,7 @@ import numpy as np
 
 from ..._support.arrays import Floats
 
-PRECISION = 63
+WIDTH_BITS = 63
 
 
 class Prefix(NamedTuple):

@@ -15,7 +15,7 @@ from ..._kernels.ranges.edges import EdgeTable
 from ..._support.frozen import lazy
 from ...measures import interval
 from ...targets.automaton import Automaton
-from .intervals import PRECISION, Cuts, Step
+from .intervals import WIDTH_BITS, Cuts, Step
 
 _BATCH = 1 << 18  # edges whose long products are in memory at once
 
@@ -23,7 +23,7 @@ _BATCH = 1 << 18  # edges whose long products are in memory at once
 class Shares:
     """Only tests lower the precision, and then have no use for the kernel's tables."""
 
-    def __init__(self, chain: Automaton, precision: int = PRECISION) -> None:
+    def __init__(self, chain: Automaton, precision: int = WIDTH_BITS) -> None:
         self.chain, self.precision = chain, precision
         self.row = functools.lru_cache(1 << 12)(self._row)
 

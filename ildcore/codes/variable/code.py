@@ -21,8 +21,10 @@ from ...targets.markov import AnyPmf, as_any_target, automaton_of
 from ..common import description, display
 from ..common.described import Described
 from ..tiling.shares import Shares, shares_of
-from . import covers, models
+from . import models
+from .settler import Settler
 from .walks import Model, ModelWalk, TableWalk, Walk
+from .writer import Writer, whole_cover
 
 __all__ = ["VariableLengthCode"]
 
@@ -135,7 +137,7 @@ class VariableLengthCode(Described):
         whole, rest = np.split(row, [len(row) // 8 * 8])
         starts = range(0, len(whole), _PART_BITS)
         parts = (np.packbits(whole[at : at + _PART_BITS]).tobytes() for at in starts)
-        return covers.whole(self.cover(parts, source_of(rng), rest), self.dtype)
+        return whole_cover(self.cover(parts, source_of(rng), rest), self.dtype)
 
     def decode_bits(self, letters: ArrayLike) -> Bytes:
         """Find all the bits that a cover's letters settle.
@@ -161,7 +163,7 @@ class VariableLengthCode(Described):
         >>> VariableLengthCode([5, 2, 1]).decode_bits([0, 0, 2]).tolist()
         [0, 1]
         """
-        return covers.Settler(self._walk()).settled_bits(_flat(letters, "letters"))
+        return Settler(self._walk()).settled_bits(_flat(letters, "letters"))
 
     def divergence(self, n: SupportsIndex) -> Interval:
         """Enclose the divergence of the first n letters from the source, which rounding causes.
@@ -200,12 +202,12 @@ class VariableLengthCode(Described):
         self, parts: Iterable[bytes], source: Source, last_bits: Iterable[int] = ()
     ) -> Iterator[Letters]:
         """`encode_bits` by pieces, for streams. It checks no argument."""
-        writer = covers.Writer(self._walk(), self.multiple_of, self.end)
+        writer = Writer(self._walk(), self.multiple_of, self.end)
         return writer.letters(parts, source, last_bits)
 
     def settled_bytes(self, pieces: Iterable[Letters]) -> Iterator[bytes]:
         """`decode_bits` by pieces of whole numbers, for streams. It reads no further than asked."""
-        return covers.Settler(self._walk()).settled_bytes(pieces)
+        return Settler(self._walk()).settled_bytes(pieces)
 
     def _walk(self) -> Walk:
         return TableWalk(self.shares) if self.shares else ModelWalk(self.target)
