@@ -6,6 +6,7 @@ into text, so a text that spells a number or a truth value is the same label as 
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -30,9 +31,14 @@ def is_default_index(index: Any) -> bool:
     return is_range and index.name is None and (index.start, index.step) == (0, 1)
 
 
+def is_tally(pmf: Any) -> bool:
+    """Whether this is a `Counter` or from `value_counts`. A sample then gave its labels' order."""
+    return isinstance(pmf, Counter) or (is_series(pmf) and str(pmf.name) in ("count", "proportion"))
+
+
 def may_have_row_numbers(pmf: Any) -> bool:
     """Whether this is a Series whose index may only say from which rows of a table it came."""
-    if not is_series(pmf) or str(pmf.name) in ("count", "proportion"):
+    if not is_series(pmf) or is_tally(pmf):
         return False
     return pmf.index.name is None and pmf.index.dtype.kind == "i"
 

@@ -13,6 +13,7 @@ from .labels import Labels, is_sorted
 
 _NAMES = {"all", "sum", "total", "totals", "grand total"}
 _ROUNDING = 0.01  # how far a printed total may be from the sum of its rounded parts
+_FLOAT_ERROR = 1e-9  # the same for a total that only its sums give away
 
 
 class Margins(NamedTuple):
@@ -61,10 +62,11 @@ def find_margins(
     if len(rows) < 2 or len(columns) < 2:
         return Margins()
     last = rows[-1]
-    stands_out = is_crosstab and isinstance(last, str) and _only_last_is_unsorted(rows)
+    stands_out = is_crosstab and isinstance(last, str) and _last_stands_out(rows)
 
     if isinstance(last, str) and isinstance(columns[-1], str) and last == columns[-1]:
-        has_sums = _last_column_is_sum(pmfs) and _last_row_is_sum(pmfs)
+        tolerance = _ROUNDING if _is_usual_name(last) else _FLOAT_ERROR
+        has_sums = _last_column_is_sum(pmfs, tolerance) and _last_row_is_sum(pmfs, tolerance)
         if has_sums and (_is_usual_name(last) or stands_out):
             return Margins(row=True, column=True)
         if (has_sums and len(rows) > 2) or (stands_out and _is_usual_name(last)):
@@ -75,10 +77,10 @@ def find_margins(
     is_extra_row = last not in set(columns)
     is_square_without = set(rows[:-1]) == set(columns)
     has_row = is_extra_row and (_is_usual_name(last) or (stands_out and is_square_without))
-    if is_extra_row and stands_out and not has_row:
+    if is_extra_row and stands_out and not has_row and not is_sorted(rows):
         _warn_of_doubt(last, name)
-    is_extra_column = columns[-1] not in set(rows)
-    has_column = is_extra_column and _is_usual_name(columns[-1]) and _last_column_is_sum(pmfs)
+    may_have_column = columns[-1] not in set(rows) and _is_usual_name(columns[-1])
+    has_column = may_have_column and _last_column_is_sum(pmfs, _ROUNDING)
     return Margins(has_row, has_column)
 
 
@@ -86,21 +88,26 @@ def _is_usual_name(label: Hashable) -> bool:
     return isinstance(label, str) and label.strip().lower() in _NAMES
 
 
-def _only_last_is_unsorted(labels: Labels) -> bool:
-    return is_sorted(labels[:-1]) and not is_sorted(labels)
+def _last_stands_out(labels: Labels) -> bool:
+    """Whether the last label alone is out of order, or alone is longer than the others."""
+    *others, last = labels
+    if is_sorted(others) and not is_sorted(labels):
+        return True
+    lengths = {len(str(label)) for label in others}
+    return len(others) > 1 and len(lengths) == 1 and len(str(last)) > max(lengths)
 
 
-def _last_column_is_sum(pmfs: Sequence[Any]) -> bool:
+def _last_column_is_sum(pmfs: Sequence[Any], tolerance: float) -> bool:
     for entries in map(rough_entries, pmfs):
-        if entries is None or abs(entries[:-1].sum() - entries[-1]) > _ROUNDING * entries[-1]:
+        if entries is None or abs(entries[:-1].sum() - entries[-1]) > tolerance * entries[-1]:
             return False
     return True
 
 
-def _last_row_is_sum(pmfs: Sequence[Any]) -> bool:
+def _last_row_is_sum(pmfs: Sequence[Any], tolerance: float) -> bool:
     """Whether the last row is the sum of the others. All must be of plain numbers."""
     *rows, last = (np.asarray(rough_entries(pmf)) for pmf in pmfs)
-    return bool(abs(sum(rows) - last).sum() <= _ROUNDING * last.sum())
+    return bool(abs(sum(rows) - last).sum() <= tolerance * last.sum())
 
 
 def _warn_of_doubt(label: Hashable, name: str) -> None:

@@ -23,6 +23,7 @@ from .labels import (
     is_default_index,
     is_series,
     is_sorted,
+    is_tally,
     listed,
     share_a_label,
 )
@@ -205,12 +206,13 @@ def _of_list(matrix: Any) -> Table:
             )
         return Table([Row(pmf, letters) for pmf, letters in zip(pmfs, shared.letters(numbers))])
 
-    _check_order_of_rows(shared, size)
+    _check_order_of_rows(pmfs, shared)
     return _of_labelled_rows(shared.labels, pmfs, shared)
 
 
-def _check_order_of_rows(shared: SharedLabels, size: int) -> None:
+def _check_order_of_rows(pmfs: Sequence[Any], shared: SharedLabels) -> None:
     """Check that the labels, in the order of their first appearance, can be those of the rows."""
+    size = len(pmfs)
     advice = "give a mapping from each letter's label to its row"
     if len(shared.labels) != size:
         raise ILDError(
@@ -219,7 +221,8 @@ def _check_order_of_rows(shared: SharedLabels, size: int) -> None:
         )
     labelled = [positions for positions in shared.positions if positions is not None]
     all_agree = len(labelled[0]) == size and all(map(is_sorted, labelled))
-    if not all_agree and not is_sorted(shared.labels):
+    is_deliberate = all_agree and not any(map(is_tally, pmfs))
+    if not is_deliberate and not is_sorted(shared.labels):
         warn(
             f"the rows of transitions are taken to be those of {listed(shared.labels)}, as these "
             f"labels first appear in that order; to be sure, {advice}"

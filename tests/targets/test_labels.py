@@ -174,6 +174,7 @@ def test_a_row_that_is_never_reached_may_be_empty():
         (frame([0, 1, 2]).to_dict("records"), "taken for the numbers"),
         (nested([2, 0, 1]), "stand for the keys 2, 0, 1"),
         ([{"z": 1, "y": 3}, {"x": 4, "y": 2, "z": 2}, {"x": 6, "z": 5}], "those of 'z', 'y', 'x'"),
+        ([Counter(dict(zip("zyx", row))) for row in COUNTS], "those of 'z', 'y', 'x'"),
         (pd.DataFrame(COUNTS, list("abc"), list("CAB")), "matched by position"),
         ([pd.Series(row, range(3 * a, 3 * a + 3)) for a, row in enumerate(COUNTS)], "row numbers"),
     ],
@@ -201,7 +202,7 @@ def test_labels_that_do_not_match(matrix, says):
 
 
 @pytest.mark.parametrize("labels", [[0, 1, 2], list("abc"), list("ACG")], ids=str)
-@pytest.mark.parametrize("name", ["All", "Total", "*"])
+@pytest.mark.parametrize("name", ["All", "Total", "*", "marginal"])
 @pytest.mark.parametrize("normalize", [False, True, "index"])
 def test_margins_are_no_letter(labels, name, normalize):
     table = crosstab(labels, margins=True, margins_name=name, normalize=normalize)
@@ -225,6 +226,8 @@ def test_margins_in_other_forms(form):
 
 def test_a_letter_that_looks_like_a_margin_is_kept():
     assert MarkovTarget(frame(["a", "b", "All"], (0, 1, 2))) == CHAIN
+    near = [[1000, 1001, 2000], [999, 1000, 2000], [2000, 2001, 4000]]
+    assert MarkovTarget(pd.DataFrame(near, list("abc"), list("abc"))) == MarkovTarget(near)
     sums = [[1, 1, 2], [1, 1, 2], [2, 2, 4]]
     with pytest.warns(UserWarning, match="'c' in transitions looks like a margin"):
         assert MarkovTarget(pd.DataFrame(sums, list("abc"), list("abc"))) == MarkovTarget(sums)
