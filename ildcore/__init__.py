@@ -9,6 +9,7 @@ import sys
 
 from . import bounds, limits
 from ._support import pickles
+from ._support.randomness import Rng
 from .alphabet import Alphabet
 from .classes.typeclass import TypeClass
 from .codes.classwise.code import ClasswiseCode
@@ -24,14 +25,14 @@ from .codes.mlf.code import MLFCode
 from .codes.partitioned.partition import partition
 from .codes.range.code import RangeCode
 from .codes.variable.code import VariableLengthCode
-from .designs import design, design_for_bits
+from .designs import Method, design, design_for_bits
 from .errors import CorruptStreamError, ILDError, LimitError, NotACodewordError, OutOfMemoryError
 from .kinds.loading import from_json
 from .measures.interval import Interval
 from .stream import decode, decode_pieces, encode, encode_pieces
 from .studies.plots import plot_bits, plot_divergence
 from .studies.sweep import sweep, write_csv
-from .targets.iid import Target
+from .targets.iid import Pmf, Target
 from .targets.markov import MarkovTarget
 from .verification import verify
 
@@ -51,12 +52,15 @@ __all__ = [
     "MLFCode",
     "MarkovCode",
     "MarkovTarget",
+    "Method",
     "NotACodewordError",
     "OptimalDM",
     "OutOfMemoryError",
+    "Pmf",
     "ProductDM",
     "RangeCode",
     "Report",
+    "Rng",
     "ShellDM",
     "Target",
     "TypeClass",

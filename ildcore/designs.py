@@ -8,7 +8,7 @@ from gmpy2 import is_finite, mpfr, mpq
 from ._support.integers import block_length, integer
 from ._support.monotone import count_true
 from ._support.progress import working
-from ._support.rationals import rational
+from ._support.rationals import Number, rational
 from ._support.showing import show
 from .codes.classwise.code import ClasswiseCode
 from .codes.common.base import Code
@@ -24,7 +24,7 @@ from .kinds.kind import Kind
 from .limits import MAX_N, MAX_RANK_BITS
 from .targets.base import BaseTarget
 from .targets.iid import Pmf, Target
-from .targets.markov import AnyPmf, as_any_target
+from .targets.markov import AnyPmf, MarkovTarget, as_any_target
 
 __all__ = ["design", "design_for_bits"]
 
@@ -91,24 +91,38 @@ def _with_advice(code: Code, kind: Kind) -> Code:
 
 
 @overload
-def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Literal["llf"]) -> LLFCode: ...
-@overload
-def design(pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Literal["mlf"]) -> MLFCode: ...
+def design(
+    pmf: Pmf, n: SupportsIndex, max_divergence: Number, method: Literal["llf"]
+) -> LLFCode: ...
 @overload
 def design(
-    pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Literal["classwise"]
+    pmf: Pmf, n: SupportsIndex, max_divergence: Number, method: Literal["mlf"]
+) -> MLFCode: ...
+@overload
+def design(
+    pmf: Pmf, n: SupportsIndex, max_divergence: Number, method: Literal["classwise"]
 ) -> ClasswiseCode: ...
 @overload
 def design(
-    pmf: Pmf, n: SupportsIndex, max_divergence: Any, method: Literal["range"]
+    pmf: Pmf, n: SupportsIndex, max_divergence: Number, method: Literal["range"]
 ) -> RangeCode: ...
 @overload
 def design(
-    pmf: AnyPmf, n: SupportsIndex, max_divergence: Any, method: Literal["markov"]
-) -> MarkovCode: ...
+    pmf: Pmf, n: SupportsIndex, max_divergence: Number, method: Literal["markov"]
+) -> MarkovCode[Target]: ...
 @overload
-def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Any, method: Method = ...) -> Code: ...
-def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Any, method: str = "auto") -> Code:
+def design(
+    pmf: MarkovTarget, n: SupportsIndex, max_divergence: Number, method: Literal["markov"]
+) -> MarkovCode[MarkovTarget]: ...
+@overload
+def design(
+    pmf: Pmf, n: SupportsIndex, max_divergence: Number, method: Method = ...
+) -> Code[Target]: ...
+@overload
+def design(
+    pmf: MarkovTarget, n: SupportsIndex, max_divergence: Number, method: Method = ...
+) -> Code[MarkovTarget]: ...
+def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Number, method: str = "auto") -> Code:
     """Find the code with the most whole bits whose divergence is proven to meet a budget.
 
     Parameters
@@ -173,30 +187,38 @@ def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Any, method: str = "au
 
 @overload
 def design_for_bits(
-    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Literal["llf"]
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Number, method: Literal["llf"]
 ) -> LLFCode: ...
 @overload
 def design_for_bits(
-    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Literal["mlf"]
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Number, method: Literal["mlf"]
 ) -> MLFCode: ...
 @overload
 def design_for_bits(
-    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Literal["classwise"]
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Number, method: Literal["classwise"]
 ) -> ClasswiseCode: ...
 @overload
 def design_for_bits(
-    pmf: Pmf, bits: SupportsIndex, max_divergence: Any, method: Literal["range"]
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Number, method: Literal["range"]
 ) -> RangeCode: ...
 @overload
 def design_for_bits(
-    pmf: AnyPmf, bits: SupportsIndex, max_divergence: Any, method: Literal["markov"]
-) -> MarkovCode: ...
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Number, method: Literal["markov"]
+) -> MarkovCode[Target]: ...
 @overload
 def design_for_bits(
-    pmf: AnyPmf, bits: SupportsIndex, max_divergence: Any, method: Method = ...
-) -> Code: ...
+    pmf: MarkovTarget, bits: SupportsIndex, max_divergence: Number, method: Literal["markov"]
+) -> MarkovCode[MarkovTarget]: ...
+@overload
 def design_for_bits(
-    pmf: AnyPmf, bits: SupportsIndex, max_divergence: Any, method: str = "best"
+    pmf: Pmf, bits: SupportsIndex, max_divergence: Number, method: Method = ...
+) -> Code[Target]: ...
+@overload
+def design_for_bits(
+    pmf: MarkovTarget, bits: SupportsIndex, max_divergence: Number, method: Method = ...
+) -> Code[MarkovTarget]: ...
+def design_for_bits(
+    pmf: AnyPmf, bits: SupportsIndex, max_divergence: Number, method: str = "best"
 ) -> Code:
     """Find a short code with exactly so many bits whose divergence is proven to meet a budget.
 

@@ -61,7 +61,8 @@ def test_new_pickles_name_only_public_names(expression):
 
 
 def test_every_public_name_pickles_as_itself():
-    for name in release_1_2.public_names():
+    type_aliases = {"Method", "Pmf", "Rng"}
+    for name in sorted(set(release_1_2.public_names()) - type_aliases):
         data = pickle.dumps(evaluate(name), 4)
         assert pickle.loads(data) is evaluate(name)
         texts = [text for _, text, _ in pickletools.genops(data) if isinstance(text, str)]

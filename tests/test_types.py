@@ -1,44 +1,71 @@
-"""What mypy tells a caller. Under --strict, an `ignore` that is not needed is an error too."""
+"""The types tell the truth: mypy passes the calls in `downstream` that work, and no others."""
 
+import inspect
+import os
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import pytest
+from downstream import right, wrong
+from helpers import run_python
+from test_docstrings import CALLABLES
 
-CALLER = """
-import array, collections
-import numpy as np
 import ildcore
+from ildcore import ILDError, Method, Pmf, Rng
+from ildcore.designs import METHODS
 
-n, pmf = np.int64(100), [0.89, 0.11]
-code = ildcore.CCDM([1, 1], n, bits=np.uint8(8))
-message: int = code.decode(code.encode(np.int32(3), rng=np.int64(1)))
-letters = ildcore.encode(b"", code, key=bytearray(32), workers=np.int64(2))
-ildcore.encode(np.zeros(3), code), ildcore.encode(array.array("i"), code)
-data: bytes = ildcore.decode(letters, code, key=bytes(32))
-ildcore.encode("text", code)  # type: ignore[arg-type]
-ildcore.encode_pieces(["text"], code)  # type: ignore[list-item]
-ildcore.decode(letters, code, key="password")  # type: ignore[arg-type]
-
-llf: ildcore.LLFCode = ildcore.design(pmf, n, 1e-6, "llf")
-ranged: ildcore.RangeCode = ildcore.design_for_bits(collections.Counter("ab"), n, "1e-9", "range")
-ildcore.design(np.array(pmf), n, 1e-6).message_runs()  # type: ignore[attr-defined]
-ildcore.design(pmf, n, 1e-6, method="lff")  # type: ignore[call-overload]
-ildcore.design(pmf, 1.5, 1e-6)  # type: ignore[call-overload]
-ildcore.MLFCode(pmf, n, K=n, random_bits=n).encode(n, z=n)
-ildcore.ClasswiseCode(pmf, n, bits=n), ildcore.ShellDM(np.arange(4), n, bits=n)
-most: int = ildcore.bounds.most_bits(pmf, n, 1e-6)
-proven: bool = ildcore.bounds.limit(pmf, n, n) <= 1e-6
-ildcore.TypeClass([1, 2], order="lexical")  # type: ignore[arg-type]
-ildcore.sweep(pmf, [n], [0.3], ["llf"])
-"""
+USES = {
+    name: function
+    for name, function in inspect.getmembers(right, inspect.isfunction)
+    if not name.startswith("_")
+}
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.unsanitized
-def test_types_help_the_caller(tmp_path):
-    (tmp_path / "caller.py").write_text(CALLER)
-    command = [sys.executable, "-m", "mypy", "--strict", tmp_path / "caller.py"]
-    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+def test_mypy_passes_the_right_calls_and_refuses_the_wrong_ones(tmp_path):
+    """As for an embedder, mypy finds ildcore on the path and reads none of its settings."""
+    package = Path(right.__file__).parent
+    command = [sys.executable, "-m", "mypy", "--strict", "--config-file=", package]
+    environment = os.environ | {"PYTHONPATH": str(Path(ildcore.__file__).parents[1])}
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("name", USES)
+def test_the_right_calls_work(name):
+    if name == "buffers":
+        pytest.importorskip("cryptography")
+    assert USES[name]()
+
+
+@pytest.mark.parametrize("call", wrong.CALLS, ids=lambda call: call.__code__.co_firstlineno)
+def test_the_wrong_calls_fail(call):
+    with pytest.raises((AttributeError, TypeError, ILDError)):
+        call()
+
+
+def test_the_aliases_serve_at_run_time():
+    hints = typing.get_type_hints(right.Link.designed)
+    assert [hints["pmf"], hints["method"], hints["rng"]] == [Pmf | None, Method | None, Rng]
+    assert ildcore.Target in typing.get_args(Pmf)
+    assert set(typing.get_args(Method)) == set(METHODS)
+
+
+def test_every_public_annotation_resolves():
+    for item in CALLABLES:
+        function = item.__init__ if inspect.isclass(item) else item
+        hints = typing.get_type_hints(function)
+        assert hints.keys() == getattr(function, "__annotations__", {}).keys()
+
+
+def test_the_types_load_no_module_of_their_own():
+    program = """
+import sys, gmpy2, numpy
+before = set(sys.modules)
+import ildcore
+print(sorted({"typing_extensions", "numpy.random"} & (set(sys.modules) - before)))
+"""
+    assert run_python(program) == "[]\n"

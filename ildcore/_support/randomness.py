@@ -13,11 +13,23 @@ from .integers import integer, is_integer
 from .showing import show
 
 
-class BitGenerator(Protocol):
+class HasGetrandbits(Protocol):
+    """Such as `random.Random` and `secrets.SystemRandom`."""
+
     def getrandbits(self, count: int, /) -> int: ...
 
 
-Rng: TypeAlias = "int | np.integer[Any] | np.random.Generator | BitGenerator | None"
+class NumpyGenerator(Protocol):
+    """Stands for `numpy.random.Generator`, whose module would make `import ildcore` slower."""
+
+    @property
+    def bit_generator(self) -> Any: ...
+
+    def bytes(self, length: int, /) -> bytes: ...
+
+
+Rng: TypeAlias = int | np.integer[Any] | NumpyGenerator | HasGetrandbits | None
+"""Where random bits come from: a seed, a generator, or None for the system's entropy."""
 
 
 class Source:

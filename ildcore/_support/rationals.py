@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from gmpy2 import mpfr, mpq, mpz
@@ -16,6 +16,18 @@ from .showing import show, text_of
 _DECIMAL = re.compile(r"([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+) */ *(\d+)", re.ASCII)
 _MAX_DIGITS = MAX_WEIGHT_BITS // 3
+
+
+class HasIntegerRatio(Protocol):
+    """Stands for the numbers of gmpy2. They have no types, so naming them would admit anything."""
+
+    def as_integer_ratio(self) -> tuple[Any, Any]: ...
+
+
+Number: TypeAlias = (
+    float | Fraction | Decimal | np.integer[Any] | np.floating[Any] | HasIntegerRatio | str
+)
+"""What `rational` reads. A string is a decimal such as "1e-400", or a ratio such as "1/3"."""
 
 
 def rational(value: Any, name: str) -> mpq:

@@ -5,12 +5,12 @@ from typing import SupportsIndex, TypedDict
 
 from .._kernels.arithmetic.reals import Real, real
 from .._support.integers import block_length, integer
-from .._support.rationals import rational
+from .._support.rationals import Number, rational
 from .._support.showing import show
 from ..errors import ILDError, LimitError
 from ..limits import MAX_RANK_BITS
 from ..measures.interval import INFINITE, PRECISION, Interval, in_bits, whole_part
-from ..targets.iid import Number, Pmf, as_target
+from ..targets.iid import Pmf, as_target
 from .arguments import entropy, target_and_sizes
 
 

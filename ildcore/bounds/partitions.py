@@ -6,14 +6,14 @@ from gmpy2 import mpz
 
 from .._support.integers import block_length
 from .._support.monotone import count_true
-from .._support.rationals import rational
+from .._support.rationals import Number, rational
 from ..classes.table import Plan, table_of
 from ..codes.llf import divergence as llf_by_table
 from ..codes.llf.without_table import by_spectrum
 from ..errors import LimitError
 from ..measures import likeliest, partitions, spectrum
 from ..measures.interval import Interval, as_real
-from ..targets.iid import Number, Pmf, Target, as_target
+from ..targets.iid import Pmf, Target, as_target
 from .arguments import target_and_sizes
 
 # Up to these sizes a table and a divergence on it take a fraction of a second.

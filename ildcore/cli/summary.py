@@ -15,7 +15,7 @@ from ..targets.iid import Target
 _KILOBYTE_BITS = 8000
 
 
-def _gap(code: Code, budget: Any) -> str:
+def _gap(code: Code[Any], budget: Any) -> str:
     """How many more bits any code could have, at the budget or else at this one's divergence."""
     budget = code.divergence().hi if budget is None else budget
     if budget == math.inf:

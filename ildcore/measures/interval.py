@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 import gmpy2
 import numpy as np
@@ -15,15 +15,12 @@ from gmpy2 import mpfr, mpq
 from .._kernels.arithmetic.reals import Real, real
 from .._support.decimals import format_number
 from .._support.integers import is_integer
-from .._support.rationals import rational
+from .._support.rationals import Number, rational
 from ..errors import ILDError, LimitError
 
 __all__ = ["Interval"]
 
 PRECISION = 128
-
-Number: TypeAlias = "float | np.integer[Any] | np.floating[Any] | Fraction | Decimal | str"
-"""Or a number of gmpy2, which has no types to name. A string is a decimal or a ratio."""
 
 
 @dataclass(frozen=True, repr=False)

@@ -72,7 +72,7 @@ def _messages(target: Target, n: int, bits: int) -> int:
         return 1 << bits
 
 
-class Method(NamedTuple):
+class SweepMethod(NamedTuple):
     """A kind of code or a bound, with its options as keywords."""
 
     name: str
@@ -117,7 +117,7 @@ class Method(NamedTuple):
         return result
 
 
-def read_method(text: Any) -> Method:
+def read_method(text: Any) -> SweepMethod:
     """A name, and then options after spaces, as in "llf typical=0.2 random_bits=60"."""
     name, *settings = text.split() if isinstance(text, str) and text.strip() else [""]
     if name not in KINDS and name not in BOUNDS:
@@ -136,7 +136,7 @@ def read_method(text: Any) -> Method:
         if not equals and known[key] != "flag":
             raise ILDError(f"the method {show(text)} has no value for {key}; write {key}=VALUE")
         options[key] = _READERS[known[key]](value if equals else "true", f"{key} of {name}")
-    return Method(name, options)
+    return SweepMethod(name, options)
 
 
 def split_methods(text: str) -> list[str]:

@@ -10,10 +10,10 @@ import gmpy2
 from .. import bounds
 from .._support.decimals import format_number
 from .._support.integers import block_length
-from .._support.rationals import rational
+from .._support.rationals import Number, rational
 from ..designs import Method, check_method, design
 from ..errors import ILDError
-from ..measures.interval import Interval, Number
+from ..measures.interval import Interval
 from ..targets.base import BaseTarget
 from ..targets.iid import Target
 from ..targets.markov import AnyPmf, as_any_target
@@ -35,7 +35,7 @@ __all__ = ["plot_bits", "plot_divergence"]
 
 
 def plot_divergence(
-    rows: Iterable[Row], *, floor: Number = 1e-12, pmf: "AnyPmf | None" = None
+    rows: Iterable[Row], *, floor: Number = 1e-12, pmf: AnyPmf | None = None
 ) -> Any:
     """Draw the divergences of a sweep against their true rates, bits / n.
 

@@ -9,11 +9,10 @@ from typing import Any, Protocol, SupportsIndex
 from .._support.extras import extra
 from .._support.floats import ratio
 from .._support.integers import integer
-from .._support.rationals import rational
+from .._support.rationals import Number, rational
 from ..codes.common.size import bits_at
 from ..errors import LimitError
 from ..limits import MAX_N
-from ..measures.interval import Number
 from ..targets.markov import AnyPmf, as_any_target
 from .checkpoint import Checkpoint, Point, Result
 from .methods import WITHOUT_TABLE, read_method
@@ -46,7 +45,7 @@ def _is_outdated(point: Point, result: Result) -> bool:
 def sweep(
     pmf: AnyPmf,
     ns: SupportsIndex | Iterable[SupportsIndex],
-    rates: "Number | Iterable[Number]",
+    rates: Number | Iterable[Number],
     methods: str | Iterable[str],
     *,
     executor: Executor | DaskClient | None = None,

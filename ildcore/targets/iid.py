@@ -14,7 +14,7 @@ from .._support.arrays import Letters
 from .._support.floats import epsilon_of, log2, ratio, sum_tolerance
 from .._support.frozen import lazy
 from .._support.integers import one_for_each_letter
-from .._support.rationals import rational, signed_rational
+from .._support.rationals import Number, rational, signed_rational
 from .._support.showing import show
 from ..errors import ILDError, LimitError
 from ..limits import MAX_LETTERS, MAX_TARGET_BITS, MAX_WEIGHT_BITS
@@ -25,10 +25,8 @@ __all__ = ["Target"]
 
 NORMALIZE_CALL = "Target(pmf, normalize=True)"  # in an error, where the command line puts its flag
 
-Number: TypeAlias = "float | Fraction | Decimal | str | SupportsFloat"
-"""An integer or float of Python, NumPy or gmpy2, a `Fraction`, a `Decimal`, or text like "1/3"."""
-Numbers: TypeAlias = "Mapping[Any, Number] | Iterable[Number]"
-Pmf: TypeAlias = "Target | Numbers"
+Numbers: TypeAlias = Mapping[Any, SupportsFloat | str] | Iterable[SupportsFloat | str]
+"""A number for each letter. `SupportsFloat` is all that is known of a list of mixed numbers."""
 
 
 class Target(BaseTarget):
@@ -87,7 +85,7 @@ class Target(BaseTarget):
     total: int
     """The sum of the weights."""
 
-    def __init__(self, pmf: Pmf, *, normalize: bool = False) -> None:
+    def __init__(self, pmf: "Pmf", *, normalize: bool = False) -> None:
         check_flag(normalize, "normalize")
         if not any(weights := weights_of(pmf, normalize)):
             raise ILDError("pmf is all zeros; some letter must have a positive probability")
@@ -110,8 +108,8 @@ class Target(BaseTarget):
         cls,
         energies: Numbers,
         *,
-        entropy: "Number | None" = None,
-        mean_energy: "Number | None" = None,
+        entropy: Number | None = None,
+        mean_energy: Number | None = None,
     ) -> "Target":
         """The law in proportion to exp(-beta energy) that has a given entropy or mean energy.
 
@@ -257,6 +255,10 @@ class Target(BaseTarget):
     def __repr__(self) -> str:
         shown = [show(weight) for weight in self.weights[:32]] + ["..."] * (len(self) > 32)
         return f"Target([{', '.join(shown)}])"
+
+
+Pmf: TypeAlias = Target | Numbers
+"""An i.i.d. target, or the counts or probabilities that make one."""
 
 
 def target_of_weights(weights: tuple[int, ...]) -> Target:

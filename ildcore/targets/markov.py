@@ -4,7 +4,7 @@ import contextlib
 import functools
 import math
 from collections.abc import Hashable, Iterable, Iterator
-from typing import Any, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,12 @@ from .._support.arrays import Letters, whole_numbers
 from .._support.frozen import lazy
 from .._support.integers import integer
 from .._support.progress import working
+from .._support.rationals import Number
 from ..errors import ILDError, OutOfMemoryError
 from . import edge_lists, fitting, long_run, matrices
 from .automaton import Automaton
 from .base import BaseTarget
-from .iid import Number, Pmf, Target, as_target, check_flag
+from .iid import Pmf, Target, as_target, check_flag
 
 __all__ = ["MarkovTarget"]
 
@@ -79,7 +80,7 @@ class MarkovTarget(BaseTarget):
     """Its edges, for the other layers of the package."""
 
     def __init__(
-        self, transitions: Any, *, start: "Pmf | None" = None, normalize: bool = False
+        self, transitions: Any, *, start: Pmf | None = None, normalize: bool = False
     ) -> None:
         check_flag(normalize, "normalize")
         with _building("reading the matrix", "use fewer letters, or make rare transitions zero"):
@@ -279,7 +280,18 @@ class MarkovTarget(BaseTarget):
         return f"<MarkovTarget: {self.summary}>"
 
 
-AnyPmf: TypeAlias = "MarkovTarget | Pmf"
+AnyPmf: TypeAlias = MarkovTarget | Pmf
+
+if TYPE_CHECKING:
+    import typing_extensions
+
+    TargetT = typing_extensions.TypeVar(
+        "TargetT", bound=Target | MarkovTarget, covariant=True, default=Target | MarkovTarget
+    )
+    """The type of a code's target. By its default, the bare name `Code` means any block code."""
+else:
+    # Only type checkers read the default, which `typing` does not take before Python 3.13.
+    TargetT = TypeVar("TargetT", bound=Target | MarkovTarget, covariant=True)
 
 
 @contextlib.contextmanager

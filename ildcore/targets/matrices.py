@@ -33,7 +33,7 @@ class _Edges(NamedTuple):
     weights: Weights
 
 
-def of_matrix(transitions: Any, start: "Pmf | None", normalize: bool) -> Automaton:
+def of_matrix(transitions: Any, start: Pmf | None, normalize: bool) -> Automaton:
     """The automaton in which state 0 is the start, and state a + 1 comes after the letter a."""
     table = table_of(transitions)
     size = len(table.rows)

@@ -9,12 +9,13 @@ from ..._support.arrays import Floats, Letters, raw
 from ..._support.floats import ratio
 from ..._support.frozen import lazy
 from ..._support.integers import block_length
+from ..._support.rationals import Number
 from ..._support.showing import show
 from ...classes.grouping import Grouping
 from ...classes.table import ClassTable, Plan, table_of
 from ...errors import ILDError
 from ...measures.interval import Interval
-from ...targets.iid import Number, Pmf, as_target
+from ...targets.iid import Pmf, Target, as_target
 from ..common import one_to_many
 from ..common.base import Code
 from ..common.blocks import CompiledBlocks
@@ -24,7 +25,7 @@ from . import class_sample, divergence, moment
 __all__ = ["ClasswiseCode"]
 
 
-class ClasswiseCode(Code):
+class ClasswiseCode(Code[Target]):
     """The code whose message is a word's rank inside its class, mod K. It needs no table.
 
     The encoder draws a class from Q^n, again if it has fewer than K strings, and then one of the
@@ -77,7 +78,7 @@ class ClasswiseCode(Code):
         *,
         bits: SupportsIndex | None = None,
         K: SupportsIndex | None = None,
-        rate: "Number | None" = None,
+        rate: Number | None = None,
     ) -> None:
         target, n = as_target(pmf), block_length(n)
         K = messages(n, target.support_size, bits, K, rate)

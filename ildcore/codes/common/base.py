@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import Any, Literal, SupportsIndex
+from typing import Any, Generic, Literal, SupportsIndex
 
 import numpy as np
 from gmpy2 import mpz
@@ -19,7 +19,7 @@ from ..._support.randomness import Rng, source_of
 from ..._support.showing import show
 from ...errors import ILDError
 from ...measures.interval import Interval
-from ...targets.iid import Target
+from ...targets.markov import TargetT
 from . import description, display
 from .batches import threads_for
 from .blocks import BlockCoder
@@ -30,7 +30,7 @@ from .size import message_bits
 __all__ = ["Code"]
 
 
-class Code(Described):
+class Code(Described, Generic[TargetT]):
     """A map from the messages 0 .. K - 1 to disjoint sets of words of n letters.
 
     This is the base class of all codes; `design` and the subclasses build them. Codes are
@@ -38,8 +38,9 @@ class Code(Described):
 
     Attributes
     ----------
-    target : Target
-        The distribution Q that the letters should seem to be drawn from.
+    target : Target or MarkovTarget
+        The distribution Q that the letters should seem to be drawn from. In an annotation,
+        `Code[Target]` and `Code[MarkovTarget]` say which it is, and `Code` takes either.
     n : int
         The letters in a block.
     K : int
@@ -61,7 +62,7 @@ class Code(Described):
     (True, 376, 7)
     """
 
-    target: Target
+    target: TargetT
     n: int
     K: int
 

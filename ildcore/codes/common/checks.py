@@ -7,7 +7,7 @@ from definitions in plain gmpy2, and not through the kernels that it checks.
 import copy
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import gmpy2
 import numpy as np
@@ -110,7 +110,7 @@ def _round_trips(code: Code, count: int) -> Finding:
     return covered(len(messages), code.K, "messages")
 
 
-def above_limit(code: Code, limit: Interval | None = None) -> Finding:
+def above_limit(code: Code[Any], limit: Interval | None = None) -> Finding:
     """Check that D is not below the limit. A code with a class table passes the tight one."""
     if limit is None:
         limit = quick_limit(code.target, code.n, code.K)

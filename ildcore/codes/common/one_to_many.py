@@ -9,10 +9,11 @@ from ..._support.arrays import Floats, Letters
 from ..._support.floats import log2
 from ...classes.grouping import Grouping
 from ...classes.strings import all_strings, are_few
+from ...targets.iid import Target
 from .base import Code
 
 
-def spare_bits(code: Code) -> float:
+def spare_bits(code: Code[Target]) -> float:
     """About H(Z|W): by how much the information in an i.i.d. word exceeds log2 K, where it does.
 
     It only sizes the first request for random bits; an encoder that runs out asks for more.
@@ -23,7 +24,7 @@ def spare_bits(code: Code) -> float:
 
 
 def letter_pmf(
-    code: Code,
+    code: Code[Target],
     grouping: Grouping,
     group_frequencies: Callable[[], Floats],
     probability: Callable[[Letters], float],

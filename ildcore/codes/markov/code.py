@@ -1,7 +1,7 @@
 """The block code for sources with memory."""
 
 import math
-from typing import Any, SupportsIndex
+from typing import SupportsIndex, overload
 
 import numpy as np
 from gmpy2 import mpz
@@ -10,12 +10,13 @@ from ..._kernels.ranges.markov_coder import MarkovCoder
 from ..._kernels.ranges.tries import GUARD_BITS
 from ..._support.arrays import Floats, Letters, raw
 from ..._support.integers import block_length
+from ..._support.rationals import Number
 from ..._support.showing import show
 from ...classes.strings import are_few
 from ...errors import ILDError
 from ...measures.interval import ZERO, Interval, in_bits
-from ...targets.iid import Target
-from ...targets.markov import AnyPmf, MarkovTarget, as_any_target, automaton_of
+from ...targets.iid import Pmf, Target
+from ...targets.markov import AnyPmf, MarkovTarget, TargetT, as_any_target, automaton_of
 from ..common import description
 from ..common.base import Code
 from ..common.blocks import CompiledBlocks
@@ -39,7 +40,7 @@ class _Blocks(CompiledBlocks):
         return f"the letter at position {position} is so rare there that its interval is empty"
 
 
-class MarkovCode(Code):
+class MarkovCode(Code[TargetT]):
     """An ILD code for a source with memory: a fixed rate, no errors, and a proven divergence.
 
     It is `RangeCode` with shares for each state. Where a word would become too likely to fit well
@@ -80,9 +81,28 @@ class MarkovCode(Code):
     kind = "markov"
     schema = description.ANY_TARGET | description.SIZE
 
-    target: Target | MarkovTarget  # type: ignore[assignment]
     counts: Counts
 
+    @overload
+    def __init__(
+        self: "MarkovCode[MarkovTarget]",
+        target: MarkovTarget,
+        n: SupportsIndex,
+        *,
+        bits: SupportsIndex | None = None,
+        K: SupportsIndex | None = None,
+        rate: Number | None = None,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "MarkovCode[Target]",
+        target: Pmf,
+        n: SupportsIndex,
+        *,
+        bits: SupportsIndex | None = None,
+        K: SupportsIndex | None = None,
+        rate: Number | None = None,
+    ) -> None: ...
     def __init__(
         self,
         target: AnyPmf,
@@ -90,7 +110,7 @@ class MarkovCode(Code):
         *,
         bits: SupportsIndex | None = None,
         K: SupportsIndex | None = None,
-        rate: Any = None,
+        rate: Number | None = None,
     ) -> None:
         target, n = as_any_target(target), block_length(n)
         check_carries_bits(target.branching)

@@ -7,7 +7,7 @@ from ...targets.iid import Target
 from ..common.base import Code
 
 
-class Matcher(Code):
+class Matcher(Code[Target]):
     """A distribution matcher (the paper's Section V): one word a message, and no random bits."""
 
 

@@ -11,14 +11,14 @@ from ..._kernels.arithmetic.memory import require
 from ..._kernels.coders.matchers import CompositionCoder
 from ..._support.arrays import Floats, Letters
 from ..._support.integers import block_length, integers, one_for_each_letter
-from ..._support.rationals import signed_rational
+from ..._support.rationals import Number, signed_rational
 from ..._support.showing import show
 from ...classes.grouping import Grouping, footprint, groups_of
 from ...classes.multinomial import multinomial
 from ...classes.slots import nearest_type
 from ...errors import ILDError
 from ...measures.interval import Interval
-from ...targets.iid import Number, Numbers, Pmf, Target, as_target, check_weight_size
+from ...targets.iid import Numbers, Pmf, Target, as_target, check_weight_size
 from ..common import description
 from ..common.blocks import CompiledBlocks
 from ..common.description import STANDARD, Field, Schema
@@ -160,7 +160,7 @@ class CCDM(Matcher):
         *,
         bits: SupportsIndex | None = None,
         K: SupportsIndex | Literal["max"] | None = None,
-        rate: "Number | None" = None,
+        rate: Number | None = None,
         composition: Iterable[Any] | None = None,
         merge_equal: bool = False,
     ) -> None:
@@ -188,7 +188,7 @@ class CCDM(Matcher):
         *,
         bits: SupportsIndex | None = None,
         K: SupportsIndex | None = None,
-        rate: "Number | None" = None,
+        rate: Number | None = None,
     ) -> "CCDM":
         """Build the CCDM of a given size whose words have the least energy.
 

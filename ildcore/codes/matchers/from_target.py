@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..._support.floats import log2
+from ..._support.rationals import Number
 from ...errors import ILDError
 from ...targets.iid import Target
 from ..common.base import Code
@@ -44,7 +45,12 @@ def factors(target: Target) -> list[Target]:
 
 
 def product(
-    target: Target, n: int, *, bits: int | None = None, K: int | None = None, rate: Any = None
+    target: Target,
+    n: int,
+    *,
+    bits: int | None = None,
+    K: int | None = None,
+    rate: Number | None = None,
 ) -> Code:
     """A CCDM for each factor of the target.
 

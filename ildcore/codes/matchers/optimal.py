@@ -9,11 +9,12 @@ from ..._kernels.coders.matchers import PositionCoder
 from ..._support.arrays import Floats
 from ..._support.floats import log2, ratio
 from ..._support.integers import block_length
+from ..._support.rationals import Number
 from ..._support.showing import show
 from ...classes.table import ClassTable, table_of
 from ...errors import ILDError
 from ...measures.interval import Interval
-from ...targets.iid import Number, Pmf, as_target
+from ...targets.iid import Pmf, as_target
 from ..common.blocks import CompiledBlocks
 from ..common.size import messages
 from . import divergence
@@ -67,7 +68,7 @@ class OptimalDM(Matcher):
         *,
         bits: SupportsIndex | None = None,
         K: SupportsIndex | Literal["best"] | None = None,
-        rate: "Number | None" = None,
+        rate: Number | None = None,
     ) -> None:
         target, n = as_target(pmf), block_length(n)
         if isinstance(K, str) and K != "best":

@@ -11,10 +11,11 @@ from ..._support.arrays import Floats
 from ..._support.floats import ratio
 from ..._support.frozen import lazy
 from ..._support.integers import block_length, integers
+from ..._support.rationals import Number
 from ...classes.grouping import footprint
 from ...limits import MAX_CACHE_BYTES
 from ...measures.interval import Interval
-from ...targets.iid import Number, Pmf, Target, as_target, check_weight_size, target_of_weights
+from ...targets.iid import Pmf, Target, as_target, check_weight_size, target_of_weights
 from ..common import description
 from ..common.blocks import CompiledBlocks
 from ..common.description import SIZE, Field, Schema, size_fields
@@ -93,8 +94,8 @@ class ShellDM(Matcher):
         *,
         bits: SupportsIndex | None = None,
         K: SupportsIndex | None = None,
-        rate: "Number | None" = None,
-        pmf: "Pmf | None" = None,
+        rate: Number | None = None,
+        pmf: Pmf | None = None,
     ) -> None:
         energies, n = integers(energies, "energies", least=None), block_length(n)
         check_weight_size(max(map(abs, energies)), len(energies), "energies")

@@ -22,13 +22,13 @@ from ..._support.frozen import lazy
 from ..._support.integers import block_length, integer
 from ..._support.progress import working
 from ..._support.randomness import Rng
-from ..._support.rationals import rational
+from ..._support.rationals import Number, rational
 from ..._support.showing import show
 from ...classes.table import ClassTable, Plan, table_of
 from ...errors import ILDError, LimitError
 from ...limits import MAX_RANDOM_BITS, MAX_WEIGHT_BITS
 from ...measures.interval import Interval
-from ...targets.iid import Pmf, as_target
+from ...targets.iid import Pmf, Target, as_target
 from ..common import description, one_to_many
 from ..common.base import Code
 from ..common.blocks import BlockCoder, CompiledBlocks
@@ -38,7 +38,7 @@ from .resolution import ResolutionBlocks, ResolutionCode
 from .runs import Run, joined, probability_of
 
 
-class PartitionedCode(Code):
+class PartitionedCode(Code[Target]):
     """A code that gives each string of a class table to one message; see `LLFCode`."""
 
     typical: mpq | None
@@ -59,15 +59,15 @@ class PartitionedCode(Code):
         *,
         bits: SupportsIndex | None = None,
         K: SupportsIndex | None = None,
-        rate: Any = None,
-        typical: Any = None,
+        rate: Number | None = None,
+        typical: Number | None = None,
         random_bits: SupportsIndex | None = None,
     ) -> None:
         target, n = as_target(pmf), block_length(n)
         K = messages(n, target.support_size, bits, K, rate)
         if typical is not None:
             typical = rational(typical, "typical")
-            if max(typical.as_integer_ratio()).bit_length() > MAX_WEIGHT_BITS:
+            if max(mpq(typical).as_integer_ratio()).bit_length() > MAX_WEIGHT_BITS:
                 raise LimitError(f"typical has more than {MAX_WEIGHT_BITS:,} bits; round it")
         if random_bits is not None:
             random_bits = integer(random_bits, "random_bits")

@@ -7,10 +7,9 @@ from typing import Literal, SupportsIndex
 from gmpy2 import mpq
 
 from ..._support.integers import integer
-from ..._support.rationals import rational
+from ..._support.rationals import Number, rational
 from ..._support.showing import show
 from ...errors import ILDError
-from ...targets.iid import Number
 
 __all__ = ["partition"]
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 import numpy as np
 from gmpy2 import mpz
@@ -15,12 +15,13 @@ from ..._support.floats import ratio
 from ..._support.frozen import lazy
 from ..._support.integers import block_length
 from ..._support.randomness import Source
+from ..._support.rationals import Number
 from ..._support.showing import show
 from ...classes.strings import are_few
 from ...errors import ILDError
 from ...measures.interval import Interval, in_bits
 from ...measures.quick_limit import quick_limit
-from ...targets.iid import Pmf, as_target
+from ...targets.iid import Pmf, Target, as_target
 from ..common import one_to_many
 from ..common.base import Code
 from ..common.blocks import CompiledBlocks
@@ -49,7 +50,7 @@ def check_room(steps: Steps, n: int, bits: int) -> None:
         )
 
 
-class RangeCode(Code):
+class RangeCode(Code[Target]):
     """An ILD code for any alphabet and any n, close to the limit, that codes in linear time.
 
     An integer range coder gives each word an interval of [0, 1) about as long as the word is
@@ -96,7 +97,7 @@ class RangeCode(Code):
         *,
         bits: SupportsIndex | None = None,
         K: SupportsIndex | None = None,
-        rate: Any = None,
+        rate: Number | None = None,
     ) -> None:
         target, n = as_target(pmf), block_length(n)
         steps = steps_of(target)
