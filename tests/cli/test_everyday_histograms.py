@@ -37,6 +37,9 @@ READ = {
     "savetxt count first": ("# count size\n4 64\n11 512\n60 1400\n", [4, 11, 60], "--column 2"),
     "header ruled": ("count size\n----- ----\n4 64\n11 512\n60 1400\n", [4, 11, 60], "--column 2"),
     "savetxt equal steps": ("# count size\n10 64\n20 512\n30 1400\n", [1, 2, 3], "--column 2"),
+    "a title in a comment": ("# Letter counts\n50,e\n30,t\n21,7\n", [50, 30, 21], None),
+    "a title of two words": ("Letter counts\n\n50,e\n30,t\n21,7\n", [50, 30, 21], None),
+    "one word under count": ("# count size\n5,64\nx,512\n2,8\n", [64, 512, 8], "--column 1"),
     "markdown": (
         "| count | size |\n|---|---|\n| 4 | 64 |\n| 11 | 512 |\n| 60 | 1400 |\n",
         [4, 11, 60],
@@ -79,6 +82,12 @@ def test_it_is_read_as_a_person_reads_it(text, weights, flag):
 def test_a_warning_leads_to_the_right_weights(text, flag, weights):
     assert flag in flags_named(text)
     assert read(text.encode(), flag).target == Target(weights)
+
+
+@pytest.mark.parametrize("count", ["3O", "n/a"])
+def test_a_comment_still_names_a_column_with_a_mistyped_count(count):
+    with pytest.raises(ILDError, match=r"line 3 has .* where a number should be"):
+        read(f"# count size\n50,64\n{count},512\n21,1400\n".encode())
 
 
 def test_running_sums_of_shares_are_not_sent_to_normalize():

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from ..._support.showing import show
+from ...errors import ILDError
 from . import names
 from .cells import Table, number
 from .comments import COMMENT
@@ -147,15 +148,41 @@ def named_from_above(table: Table, columns: list[Series], is_needed: bool = Fals
     return columns
 
 
+def _has_labels_for_values(columns: list[Series]) -> bool:
+    """Whether the names call a column the values although it has words in it.
+
+    Then they are no names. "# Letter counts" above "50,e" has a word for each column by chance.
+    """
+    named = [column for column in columns if names.VALUES.fullmatch(column.name)]
+    return any(cell.is_word for column in named for cell in column)
+
+
 def column_of_values(table: Table, series: list[Series]) -> tuple[int, Series]:
     """The column that the rules choose, after its position from 0."""
     columns = _Columns(series)
-    found = by_shape = columns.candidates(table.choices.cumulative)
-    is_settled = len(found) == 1 and columns[found[0]].are_shares
-    if not (is_settled or any(column.is_called(names.PERHAPS_VALUES) for column in columns)):
-        is_needed = len(found) == 2 and not table.header and columns[found[1]].is_rising
-        columns = _Columns(named_from_above(table, series, is_needed))
-        found = columns.candidates(table.choices.cumulative)
+    by_shape = columns.candidates(table.choices.cumulative)
+    is_settled = len(by_shape) == 1 and columns[by_shape[0]].are_shares
+    if is_settled or any(column.is_called(names.PERHAPS_VALUES) for column in columns):
+        return _chosen(table, columns, by_shape)
+    is_needed = len(by_shape) == 2 and not table.header and columns[by_shape[1]].is_rising
+    named = named_from_above(table, series, is_needed)
+    try:
+        return _chosen(table, _Columns(named), by_shape)
+    except ILDError:
+        if not _has_labels_for_values(named):
+            raise
+    at, values = _chosen(table, columns, by_shape)
+    for i, column in enumerate(named):
+        strays = [cell for cell in column if cell.value is None]
+        if column.is_called(names.VALUES) and 0 < 2 * len(strays) <= len(column):
+            what = f"column {i + 1}, with {show(strays[0].text)} among its numbers,"
+            table.doubts.warn(what, "labels", f"--column {i + 1}")
+    return at, values
+
+
+def _chosen(table: Table, columns: _Columns, by_shape: list[int]) -> tuple[int, Series]:
+    """The choice under these columns' names. `by_shape` are the candidates without any."""
+    found = columns.candidates(table.choices.cumulative)
     at = found[-1] if found else len(columns) - 1
     if len(found) > 1:
         rows = [{"row": 2}] if len(table.rows) == 2 < len(columns) and not table.header else []
