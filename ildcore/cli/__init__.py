@@ -12,9 +12,10 @@ from concurrent.futures import BrokenExecutor
 from typing import NoReturn
 
 from .. import __version__
-from ..errors import ILDError
+from ..errors import ILDError, OutOfMemoryError
 from . import abbreviations, coding, demo, design, files, stderr, studies
 
+_LIBRARY_ADVICE = "free some memory or choose a smaller n"
 _EXAMPLES = """\
 examples:
   ildcore design --pmf 0.89,0.11 -n 10000 --max-divergence 1e-6 -o code.json
@@ -69,6 +70,21 @@ def _warn(message: object, *origin: object, **more: object) -> None:
     _remark(f"warning: {message}")
 
 
+def _how_to_save_memory(options: argparse.Namespace) -> str:
+    """Advice that names only what this command line has."""
+    given = {name for name, value in vars(options).items() if value is not None}
+    ways = ["free some memory"]
+    if "sample" in given:
+        ways.append("give a shorter sample or a lower --order")
+    if "transitions" in given:
+        ways.append("give a smaller matrix")
+    if "n" in given:
+        ways.append("choose a smaller n")
+    if "code" in given:
+        ways.append("design a smaller code")
+    return ", or ".join(ways)
+
+
 def _run(options: argparse.Namespace) -> int:
     try:
         with warnings.catch_warnings():
@@ -77,14 +93,16 @@ def _run(options: argparse.Namespace) -> int:
             options.run(options)
         if sys.stdout:
             sys.stdout.flush()
+    except MemoryError:
+        return _fail(f"out of memory; {_how_to_save_memory(options)}")
+    except OutOfMemoryError as error:
+        return _fail(str(error).replace(_LIBRARY_ADVICE, _how_to_save_memory(options)))
     except (ILDError, ImportError, BrokenExecutor) as error:
         return _fail(error)
     except OSError as error:
         if error.filename is None and sys.stdout is sys.__stdout__:
             stderr.point_at_nothing(1)  # or Python fails again, flushing standard output at exit
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else error)
-    except MemoryError:
-        return _fail("out of memory; free some, or choose a smaller n")
     except KeyboardInterrupt:
         return _fail("interrupted", 128 + signal.SIGINT)
     except _Stopped as stop:

@@ -10,7 +10,7 @@ from ..codes.variable.code import VariableLengthCode
 from ..designs import design
 from ..errors import ILDError
 from ..stream import decode, encode
-from . import files, targets
+from . import files, samples
 from .demo_sample import SAMPLE
 from .options import add_seed, add_workers, command
 from .summary import stream_divergence, summary
@@ -39,7 +39,7 @@ def _file_in_letters(options: argparse.Namespace) -> None:
 
 
 def _message_in_words(options: argparse.Namespace) -> None:
-    target, symbols = targets.of_sample(SAMPLE, "words", order=2)
+    target, symbols = samples.fit([SAMPLE], "words", order=2)
     code, alphabet = (
         VariableLengthCode(target, end=symbols.ending_with(".")),
         Alphabet(symbols.texts),

@@ -62,24 +62,33 @@ def reading(path: str) -> Iterator[BinaryIO]:
             yield file
 
 
+def pieces_within(path: str, limit: int) -> Iterator[bytes]:
+    """An input in pieces. It may have up to `limit` bytes."""
+    too_long = LimitError(f"it is longer than the limit of {limit:,} bytes; is it the right file?")
+    if path != "-" and os.path.isfile(path) and os.path.getsize(path) > limit:
+        raise too_long
+    size = 0
+    with reading(path) as file:
+        while piece := file.read(_PIECE_BYTES):
+            size += len(piece)
+            if size > limit:
+                raise too_long
+            yield piece
+
+
 def read_whole(path: str, limit: int, openings: bytes = b"") -> bytes:
     """All of an input, which may have up to `limit` bytes.
 
     A long one is refused at once unless it starts with one of `openings`, if there are any.
     """
-    too_long = LimitError(f"it is longer than the limit of {limit:,} bytes; is it the right file?")
-    if path != "-" and os.path.isfile(path) and os.path.getsize(path) > limit:
-        raise too_long
-    with reading(path) as file:
-        data = io.BytesIO()
-        data.write(start := file.read(_PIECE_BYTES))
-        first = start.lstrip(_BLANKS)[:1] if start.strip(b"\0") else b"\0"
-        if openings and len(start) == _PIECE_BYTES and first not in openings:
-            raise ILDError(f"it does not start with {chr(openings[0])}; is it the right file?")
-        while data.tell() <= limit and (piece := file.read(_PIECE_BYTES)):
-            data.write(piece)
-    if data.tell() > limit:
-        raise too_long
+    rest = pieces_within(path, limit)
+    start = next(rest, b"")
+    first = start.lstrip(_BLANKS)[:1] if start.strip(b"\0") else b"\0"
+    if openings and len(start) == _PIECE_BYTES and first not in openings:
+        raise ILDError(f"it does not start with {chr(openings[0])}; is it the right file?")
+    data = io.BytesIO()
+    data.write(start)
+    data.writelines(rest)
     return data.getvalue()
 
 

@@ -1,21 +1,18 @@
 """The target of `design` and `sweep`: a pmf, or else from a sample or a transition matrix."""
 
 import argparse
-import contextlib
 import io
 import warnings
 from typing import Any
 
-import numpy as np
 from numpy.lib import format as npy
 
-from ..alphabet import Alphabet
-from ..errors import ILDError, LimitError
+from ..errors import ILDError
 from ..kinds import KINDS
-from ..limits import MAX_JSON_BYTES, MAX_LETTERS, MAX_SAMPLE_BYTES
+from ..limits import MAX_JSON_BYTES, MAX_SAMPLE_BYTES
 from ..targets.iid import Target, as_target
 from ..targets.markov import MarkovTarget
-from . import files, text
+from . import files, samples, text
 from .histogram import Choices
 from .options import add_target, count, target_of, words
 from .symbols import Symbols
@@ -35,32 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
     source("--sample", metavar="FILE", help="a text, to which the target is fitted")
     source("--transitions", metavar="FILE", help="a Markov chain's square matrix: JSON or .npy")
     add = parser.add_argument_group("how to read --sample and --transitions").add_argument
-    add("--split", choices=["chars", "words"], help="the symbols of the sample (default: chars)")
+    add("--split", choices=samples.SPLITS, help="the symbols of the sample (default: chars)")
     add("--order", type=count, metavar="N", help="a symbol depends on the N before it (default 1)")
     add("--start", type=words, metavar="PMF", help="of the first letter (default: stationary)")
-
-
-def of_sample(sample: str, split: str, order: int) -> tuple[Target | MarkovTarget, Symbols]:
-    """The letters are numbered in the order in which their symbols first appear."""
-    sample = "\n".join(line.rstrip(" \t") for line in sample.split("\n")).rstrip("\n")
-    sequence = sample.split() if split == "words" else sample
-    symbols = list(dict.fromkeys(sequence))
-    if len(symbols) < 2:
-        raise ILDError("a sample needs at least two different symbols; give a longer one")
-    if len(symbols) > MAX_LETTERS:
-        raise LimitError(
-            f"it has {len(symbols):,} different symbols, and the limit is {MAX_LETTERS:,}; give a "
-            "shorter sample" + ", or --split chars" * (split == "words")
-        )
-    letters = Alphabet(symbols).to_letters(sequence)
-    target = MarkovTarget.fit(letters, order) if order else Target(np.bincount(letters))
-    with contextlib.suppress(LimitError):  # a chain too slow to measure has entropy
-        if not target.entropy:
-            raise ILDError(
-                "each context has only one symbol after it, so a cover could carry nothing; give "
-                "a longer sample, or a lower --order"
-            )
-    return target, Symbols(symbols)
 
 
 def _matrix(data: bytes) -> Any:
@@ -101,9 +75,9 @@ def read(options: argparse.Namespace) -> tuple[Target | MarkovTarget, Symbols | 
     with files.blaming(getattr(options, source)):
         if source == "transitions":
             return _of_transitions(options), None
-        sample = text.whole(files.read_whole(options.sample, MAX_SAMPLE_BYTES))
+        sample = text.strictly_decoded(files.pieces_within(options.sample, MAX_SAMPLE_BYTES))
         order = 1 if options.order is None else options.order
-        return of_sample(sample, options.split or "chars", order)
+        return samples.fit(sample, options.split or "chars", order)
 
 
 def check_method(target: Target | MarkovTarget, method: str) -> None:

@@ -2,10 +2,14 @@
 
 import csv
 import io
+import itertools
 import json
 import os
+import random
+import re
 import sys
 import tracemalloc
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +18,11 @@ from in_process import runner
 
 import ildcore
 from ildcore import Alphabet, MarkovCode, MarkovTarget, Target, VariableLengthCode
-from ildcore.cli import demo_sample, files
+from ildcore._kernels.arithmetic.memory import require
+from ildcore.cli import demo_sample, files, samples, targets
 
 TEXT = demo_sample.SAMPLE.strip() + "\nCafé 😀 closed."
+FASTA = ">chr1 a gene, in part\nGATTACA\ngatt nca\n\n>chr2\nACGT\nTGCA\n"
 MATRIX = [[0.95, 0.05], [0.3, 0.7]]
 
 
@@ -49,6 +55,123 @@ def test_a_sample_gives_one_code_however_it_is_saved(run, split, sequence):
         assert (written(), symbols()) == (VariableLengthCode(target), list(alphabet.symbols))
     figures = f"{target.states:,} states", f"{target.entropy:.6f}", f"{8000 / target.entropy:,.0f}"
     assert all(figure in text for figure in figures)
+
+
+def fitted(sequence, order=1):
+    alphabet = Alphabet(dict.fromkeys(sequence))
+    target = MarkovTarget.fit(alphabet.to_letters(sequence), order)
+    return VariableLengthCode(target), list(alphabet.symbols)
+
+
+def plainly_split(sample, split):
+    lines = sample.split("\n")
+    if split == "chars":
+        return list("\n".join(line.rstrip(" \t") for line in lines).rstrip("\n"))
+    if split == "words":
+        return sample.split()
+    sequences = "".join(line for line in lines if not line.startswith(">"))
+    return [character.upper() for character in sequences if not character.isspace()]
+
+
+@pytest.mark.parametrize("split", samples.SPLITS)
+def test_the_pieces_of_a_sample_may_end_anywhere(split):
+    rng = random.Random(0)
+    for _ in range(2000):
+        sample = "".join(rng.choices("aCé>> \t\n\n\xa0", k=rng.randrange(30)))
+        cuts = [0, *sorted(rng.choices(range(len(sample) + 1), k=8)), len(sample)]
+        pieces = samples.SPLITS[split](sample[a:b] for a, b in itertools.pairwise(cuts))
+        assert [symbol for piece in pieces for symbol in piece] == plainly_split(sample, split)
+
+
+@pytest.mark.parametrize("split", ["chars", "words"])
+def test_letters_grow_past_a_byte_from_piece_to_piece(run, monkeypatch, split):
+    monkeypatch.setattr(files, "_PIECE_BYTES", 131)
+    sample = " ".join(random.Random(0).choices([chr(0x400 + a) for a in range(300)], k=2000))
+    Path("book").write_bytes(sample.encode())
+    run(f"design --sample book --split {split} -o code --alphabet abc")
+    assert (written(), symbols()) == fitted(plainly_split(sample, split))
+    run(f"design --sample book --split {split} --order 0 -o code")
+    assert written().target == Target(Counter(plainly_split(sample, split)))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "damage"), [("utf-8", b"\xe9"), ("utf-16-le", b"\0\xd8"), ("utf-16-be", b"\xd8\0")]
+)
+def test_the_line_of_a_bad_byte_is_named_in_any_piece(run, monkeypatch, encoding, damage):
+    monkeypatch.setattr(files, "_PIECE_BYTES", 67)
+    for lines in [0, *range(5, 15), 60]:
+        start = "\ufeff" + "aé\r\n" * lines
+        Path("book").write_bytes(start.encode(encoding) + damage + "end\n".encode(encoding))
+        assert f"line {lines + 1} is not UTF" in run("design --sample book", 1)
+
+
+def test_fasta_loses_its_names_white_space_and_case(run):
+    for sample in (FASTA, FASTA.replace("\n", "\r\n"), "\ufeff" + FASTA.rstrip()):
+        Path("book").write_bytes(sample.encode())
+        said = run("design --sample book --split fasta -o code --alphabet abc")
+        assert (written(), symbols()) == fitted("GATTACAGATTNCAACGTTGCA")
+        assert "warning" not in said
+
+
+def test_a_name_inside_a_line_gets_a_warning(run):
+    Path("book").write_text(FASTA.rstrip() + FASTA)
+    assert "warning: '>1,'" in run("design --sample book --split fasta")
+
+
+@pytest.mark.parametrize("sample", [FASTA, ">P69905\nMVLSPADKTN\nVKAAWGKV*\n"])
+def test_fasta_as_prose_keeps_its_code_and_gets_a_warning(run, sample):
+    Path("book").write_text(sample)
+    said = run("design --sample book -o code --alphabet abc")
+    assert "warning: the sample looks like FASTA" in said and "--split fasta" in said
+    assert (written(), symbols()) == fitted(sample.rstrip())
+    assert "--split fasta" in run("design --sample book --split words --order 2", 1)
+
+
+def test_a_quotation_is_not_fasta(run):
+    Path("book").write_text(f"> Shall we?\nYes\n{TEXT}")
+    assert "warning" not in run("design --sample book")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["学而时习之不亦说乎", "有朋自远方来不亦乐乎", "人不知而不愠不亦君子乎"],
+        ["いろはにほへとちりぬるを", "わかよたれそつねならむ", "うゐのおくやまけふこえて"],
+        ["วันนี้อากาศดีมาก", "ฉันจะไปตลาดกับแม่", "แล้วกลับบ้านตอนเย็น"],
+    ],
+    ids=["Chinese", "Japanese", "Thai"],
+)
+def test_words_of_a_script_without_spaces(run, lines):
+    for chosen, status in (([0], 1), ([0, 1, 2], 1), ([0, 1, 0, 2], 0)):
+        Path("book").write_bytes("\n".join(lines[i] for i in chosen).encode())
+        assert "pass --split chars" in run("design --sample book --split words", status)
+    assert "warning" not in run("design --sample book --split chars")
+    Path("book").write_bytes(" ".join(re.findall("..", "".join(lines) + lines[1])).encode())
+    assert "warning" not in run("design --sample book --split words --order 0")
+
+
+@pytest.mark.parametrize("split", ["chars", "fasta"])
+def test_reading_a_sample_takes_little_more_than_its_letters(run, monkeypatch, split):
+    monkeypatch.setattr(files, "_PIECE_BYTES", 1 << 14)
+    peaks = []
+    for lines in (10_000, 20_000):
+        Path("book").write_text(">chr1\n" + ("GATC" * 25 + "\n") * lines)
+        tracemalloc.start()
+        run(f"design --sample book --split {split} --order 0")
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] - peaks[0] < 2 * 100 * 10_000
+
+
+@pytest.mark.parametrize(
+    "shortage", [lambda: np.empty(1 << 60, np.uint8), lambda: require(1 << 60)]
+)
+def test_advice_on_memory_names_what_was_given(run, monkeypatch, shortage):
+    monkeypatch.setattr(targets, "read", lambda options: shortage())
+    said = run("design --sample book", 1)
+    assert "a shorter sample or a lower --order" in said and "smaller n" not in said
+    assert "smaller matrix" in run("design --transitions chain", 1)
+    assert "smaller n" in run("design --pmf 1,2 -n 9 --bits 1", 1)
 
 
 def test_white_space_is_the_same_in_every_python():
