@@ -8,9 +8,9 @@ from typing import BinaryIO
 import numpy as np
 
 from .._support.arrays import Letters
-from .._support.showing import show
 from ..errors import CorruptStreamError
-from . import files, text
+from . import fasta, files, text
+from .spellings import Spellings, with_code_points
 from .symbols import Symbols
 
 _COLUMNS = 72
@@ -46,26 +46,44 @@ def write(file: BinaryIO, pieces: Iterable[Letters], symbols: Symbols) -> int:
 class _Reading:
     """The letters of a text up to its first unknown symbol, for a code with blocks of n or none.
 
-    `line_end` is what a line end stands for among characters, unless it is a symbol itself. If it
-    is a space, a line end at the very end is taken for an editor's, and dropped.
+    `blanks` gives the symbols that white space stands for among characters, where it is no symbol
+    itself. Other white space is passed over. If a line end stands for a space, one at the very end
+    is taken for an editor's, and dropped.
     """
 
-    def __init__(self, symbols: Symbols, n: int | None, line_end: str) -> None:
-        self._letter_of = {symbol: letter for letter, symbol in enumerate(symbols.texts)}
-        self._are_characters, self._n, self._line_end = symbols.are_characters, n, line_end
+    def __init__(
+        self, symbols: Symbols, spellings: Spellings, n: int | None, blanks: dict[str, str]
+    ) -> None:
+        own = {symbol: letter for letter, symbol in enumerate(symbols.texts)}
+        others = {s: symbol for s, symbol in spellings.symbol_of.items() if not s.isspace()}
+        self._letter_of = {s: own[symbol] for s, symbol in (others | blanks).items()} | own
+        self._are_characters, self._spellings, self._n = symbols.are_characters, spellings, n
+        self._line_ends_are_spaces = "\n" in blanks
+        self._may_have_names = not any(symbol.startswith(">") for symbol in self._letter_of)
+        self.has_names = False
+        """Whether lines that begin with ">" were passed over."""
         self.unknown: str | None = None
         """What to say of the unknown symbol, once the decoder has asked for it."""
         self.is_past_end = False
         """Whether the decoder has asked for spaces that the text does not have."""
 
-    def letters(self, texts: Iterable[str]) -> Iterator[Letters]:
+    def letters(self, texts: Iterator[str]) -> Iterator[Letters]:
+        if self._may_have_names:
+            texts = self._without_names(texts)
         if not self._are_characters:
             return self._of_words(texts)
-        pieces = self._of_characters(_without_last_line_end(texts) if self._line_end else texts)
+        if self._line_ends_are_spaces:
+            texts = _without_last_line_end(texts)
+        pieces = self._of_characters(self._spellings.uncut(texts))
         return self._in_blocks(pieces, self._n) if self._n else self._with_spaces(pieces)
 
+    def _without_names(self, texts: Iterable[str]) -> Iterator[str]:
+        for piece in fasta.without_names(texts):
+            self.has_names = self.has_names or fasta.NAME_LINE in piece
+            yield piece
+
     def _meet_unknown(self, symbol: str, line: int) -> None:
-        self.unknown = f"line {line:,} has {show(symbol)}, which is not in the alphabet"
+        self.unknown = f"line {line:,} has {with_code_points(symbol)}, which is not in the alphabet"
         if not text.is_plain(symbol):
             self.unknown += f"; {text.SAVE_AS_UTF_8}, or leave out --alphabet if it is no text"
         elif not self._n:
@@ -85,23 +103,27 @@ class _Reading:
             yield letters[: (known := _count_known(letters))]
             if known < len(words):
                 word = next(itertools.islice(re.finditer(r"\S+", piece), known, None))
-                self._meet_unknown(word[0], line + piece.count("\n", 0, word.start()))
+                self._meet_unknown(word[0], line + _line_ends(piece[: word.start()]))
                 # It may be the cover's last word, with something else joined to it.
                 starts = (word[0][:length] for length in range(longest, 0, -1))
                 yield np.array(next(([letter_of[s]] for s in starts if s in letter_of), []), int)
                 return
-            line += piece.count("\n")
+            line += _line_ends(piece)
 
     def _of_characters(self, texts: Iterable[str]) -> Iterator[Letters]:
-        table, line = np.full(0x110000, _UNKNOWN, np.int32), 1
+        table, line = np.full(text.CODE_POINTS, _UNKNOWN, np.int32), 1
         table[_WHITE_SPACE] = _SKIPPED
-        table[ord("\n")] = self._letter_of.get(self._line_end, _SKIPPED)
-        table[list(map(ord, self._letter_of))] = list(self._letter_of.values())
+        for spelling, letter in self._letter_of.items():
+            if len(spelling) == 1:
+                table[ord(spelling)] = letter
         for piece in texts:
-            letters = table[np.frombuffer(piece.encode("utf-32-le"), "<u4")]
+            letters = table[text.code_points(piece)]
+            if _UNKNOWN in letters:
+                piece = self._spellings.restored(piece)
+                letters = table[text.code_points(piece)]
             letters = letters[: (known := _count_known(letters))]
             yield letters[letters != _SKIPPED].astype(np.uint16)
-            line += piece.count("\n", 0, known)
+            line += _line_ends(piece[:known])
             if known < len(piece):
                 self._meet_unknown(piece[known], line)
                 return
@@ -136,6 +158,24 @@ def _count_known(letters: Letters) -> int:
     return int(np.argmax(np.append(letters, _UNKNOWN) == _UNKNOWN))
 
 
+def _line_ends(piece: str) -> int:
+    return piece.count("\n") + piece.count(fasta.NAME_LINE)
+
+
+def _meanings_of_blanks(symbols: Symbols, spellings: Spellings) -> list[dict[str, str]]:
+    """What the white space that is no symbol may stand for, with the likeliest meaning first.
+
+    One kind of space may have been put in the place of another, or added. So may a line end.
+    """
+    spaces = {s: symbol for s, symbol in spellings.symbol_of.items() if s.isspace()}
+    meanings = [spaces, {}] if spaces else [{}]
+    if " " in symbols.texts:
+        meanings.insert(1, spaces | {"\n": " "})
+        if spaces:
+            meanings.append({"\n": " "})
+    return meanings
+
+
 def decode(
     pieces: Iterable[bytes],
     symbols: Symbols,
@@ -144,11 +184,12 @@ def decode(
 ) -> Iterator[bytes]:
     """The frames of data that `decoder` finds in a text. `n` is the block length, if there is one.
 
-    Characters are wrapped either by adding line ends, or by putting them in the place of spaces.
-    The reading under which the first frame passes its check is taken, so the text is kept so far.
+    White space among characters may have several readings. The one under which the first frame
+    passes its check is taken, so the text is kept until then.
     """
-    is_doubtful = " " in symbols.texts
-    readings = [_Reading(symbols, n, line_end) for line_end in ["", " "][: 1 + is_doubtful]]
+    spellings = Spellings(symbols)
+    meanings = _meanings_of_blanks(symbols, spellings)
+    is_doubtful = len(meanings) > 1
     texts = text.decoded(pieces)
     kept: list[str] = []
 
@@ -159,16 +200,30 @@ def decode(
                 kept.append(piece)
             yield piece
 
-    errors = []
-    for reading in readings:
+    failures = []
+    for blanks in meanings:
+        reading = _Reading(symbols, spellings, n, blanks)
         try:
             for frame in decoder(reading.letters(from_the_start())):
                 is_doubtful = False
                 yield frame
             return
         except CorruptStreamError as error:
-            cut = "the cover ends early: it was cut or changed, or made with another code or key"
-            errors.append(cut if reading.is_past_end else str(error))
             if not is_doubtful:
-                raise CorruptStreamError(reading.unknown or errors[-1]) from None
-    raise CorruptStreamError(readings[0].unknown or readings[1].unknown or errors[0])
+                raise _refusal(reading, error, spellings) from None
+            failures.append((reading, error))
+    with_unknown = [(reading, error) for reading, error in failures if reading.unknown]
+    raise _refusal(*(with_unknown or failures)[0], spellings)
+
+
+def _refusal(reading: _Reading, error: Exception, spellings: Spellings) -> CorruptStreamError:
+    """Why a text could not be decoded. The reading may know more than the decoder's `error`."""
+    if reading.unknown:
+        cause = reading.unknown
+    elif reading.is_past_end:
+        cause = "the cover ends early: it was cut or changed, or made with another code or key"
+    else:
+        cause = str(error)
+    if reading.has_names:
+        cause += "; lines that begin with > were passed over, so unquote a quoted cover"
+    return CorruptStreamError(cause + spellings.caution())

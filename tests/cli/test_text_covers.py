@@ -6,7 +6,9 @@ import os
 import random
 import re
 import sys
+import textwrap
 import tracemalloc
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -134,6 +136,82 @@ def test_a_damaged_cover(cover_of, decoded, small_pieces, code):
     assert "cut" in decoded(cover[:-30], status=1) and "cut" in decoded("", status=1)
     assert "save it as plain text" in decoded(cover_of(code, [*"abcé"]), "cp1252", status=1)
     assert not os.path.exists("out")
+
+
+@CODES
+def test_a_cover_of_bases_kept_as_fasta(cover_of, decoded, small_pieces, code):
+    cover = cover_of(code, DNA)
+    name = ">contig 1, a CAT" + "." * 200 + "\n"
+    two_records = name + folded(cover[:500]) + "\n>contig 2\n" + folded(cover[500:])
+    for text in (name + cover, two_records, two_records.lower(), two_records + ">empty"):
+        assert decoded(text) == decoded(text.replace("\n", "\r\n")) == DATA
+    assert "line 4 has 'N'" in decoded(name + folded(cover[:130] + "N" + cover[131:]), status=1)
+    assert "line 1 has '>'" in decoded(cover[:130] + name + cover[130:], status=1)
+
+
+@CODES
+@ALPHABETS
+def test_a_name_is_passed_over_with_its_line_end(cover_of, decoded, code, symbols):
+    cover = cover_of(code, symbols)
+    assert decoded(">a name\n" + cover) == DATA
+    assert "unquote" in decoded(textwrap.indent(cover + "\n", "> "), status=1)
+
+
+@pytest.mark.parametrize("symbols", [[*">a\nb"], [">", "a", "an", "b"], [">>", "a", "an", "b"]])
+def test_a_line_may_begin_with_a_symbol_that_looks_like_a_name(cover_of, decoded, symbols):
+    cover = cover_of(VARIABLE, symbols)
+    assert "\n>" in cover and decoded(cover) == DATA
+
+
+@CODES
+@pytest.mark.parametrize(
+    "symbols",
+    [
+        ["café", "nai\u0308ve", "\ufb01n", "a"],
+        [*" eéế"],
+        [*" ae\u0301"],
+        [*"가각 \u212b"],
+        [*"\u09df\u09af\u2026\uff0c"],
+        [*"中文\u3000\uf900"],
+    ],
+    ids=ascii,
+)
+def test_a_cover_in_another_normal_form(cover_of, decoded, small_pieces, code, symbols):
+    cover = cover_of(code, symbols)
+    for form in ("NFC", "NFD", "NFKC", "NFKD"):
+        assert decoded(unicodedata.normalize(form, cover)) == DATA
+
+
+@CODES
+@pytest.mark.parametrize("symbols", [WORDS, PROSE, LINES], ids=ascii)
+def test_no_break_spaces(cover_of, decoded, code, symbols):
+    cover = cover_of(code, symbols)
+    assert decoded(cover.replace(" ", "\xa0")) == decoded(cover.replace(" ", "\u202f", 9)) == DATA
+    assert decoded("\xa0" + cover) == DATA
+
+
+@CODES
+@pytest.mark.parametrize(
+    ("symbols", "form", "points"),
+    [
+        (["café", "cafe\u0301", "a", "b"], "NFC", ["U+00E9", "U+0301"]),
+        ([*"aeé\u0301"], "NFD", ["U+00E9", "U+0301"]),
+        ([*"ab\u212b\xc5"], "NFD", ["U+212B", "U+00C5"]),
+        ([*"ab \xa0"], "NFKC", ["U+00A0"]),
+        ([*"q\u0301x\u0323"], "NFD", ["U+0301 U+0323"]),
+    ],
+    ids=ascii,
+)
+def test_what_a_normal_form_merges_is_named(cover_of, decoded, code, symbols, form, points):
+    cover = cover_of(code, symbols)
+    assert decoded(cover) == DATA
+    said = decoded(unicodedata.normalize(form, cover), status=1)
+    assert all(point in said for point in points)
+
+
+def test_an_unknown_symbol_is_shown_with_its_code_points(cover_of, decoded):
+    cover = cover_of(VARIABLE, WORDS)
+    assert "(U+0430 U+00E9)" in decoded(cover.replace("café", "c\u0430fé"), status=1)
 
 
 def test_nothing_may_follow_blocks(cover_of, decoded):
