@@ -10,7 +10,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from .._support.arrays import Letters
+from .._support.arrays import EXACT_IN_DOUBLE, Letters
 from .._support.floats import epsilon_of, log2, ratio, sum_tolerance
 from .._support.frozen import lazy
 from .._support.integers import one_for_each_letter
@@ -24,6 +24,15 @@ from .boltzmann import weights_by_entropy, weights_by_mean
 __all__ = ["Target"]
 
 NORMALIZE_CALL = "Target(pmf, normalize=True)"  # in an error, where the command line puts its flag
+
+PLAIN_COUNTS_END = 1 << 64
+"""Counts below this one are too short to break a limit, so they need no check of their size."""
+
+_LEAST_TOLERANCE_INVERSE = 10**6  # probabilities of any type may miss the sum 1 by 1e-6
+_FLOAT_RANGE_BITS = 1000  # a ratio below 2**1000 is safely within the range of a float
+_LONGEST_SUM_BITS = 64  # an error gives a longer sum by its size, not by its digits
+_LETTERS_IN_SUMMARY = 8
+_WEIGHTS_IN_REPR = 32
 
 Numbers: TypeAlias = Mapping[Any, SupportsFloat | str] | Iterable[SupportsFloat | str]
 """A number for each letter. `SupportsFloat` is all that is known of a list of mixed numbers."""
@@ -87,7 +96,8 @@ class Target(BaseTarget):
 
     def __init__(self, pmf: "Pmf", *, normalize: bool = False) -> None:
         check_flag(normalize, "normalize")
-        if not any(weights := weights_of(pmf, normalize)):
+        weights = weights_of(pmf, normalize)
+        if not any(weights):
             raise ILDError("pmf is all zeros; some letter must have a positive probability")
         self._set(weights=weights, total=sum(weights))
 
@@ -114,9 +124,9 @@ class Target(BaseTarget):
         """The law in proportion to exp(-beta energy) that has a given entropy or mean energy.
 
         No other law with its mean energy has more entropy, which makes it the usual target for
-        shaping. The request is met to 1e-9, and the weights are the same
-        on every machine. Only the ends of the possible range give a letter the weight 0: elsewhere
-        a letter too rare for the weights' length, 256 bits or more, has the weight 1.
+        shaping. The request is met to 1e-9, and the weights are the same on every machine. Only
+        the ends of the possible range give a letter the weight 0. Elsewhere, a letter that is too
+        rare for the weights' length, which is then 256 bits or more, has the weight 1.
 
         Parameters
         ----------
@@ -152,7 +162,8 @@ class Target(BaseTarget):
         """
         if (entropy is None) == (mean_energy is None):
             raise ILDError("give exactly one of entropy= and mean_energy=")
-        exact = list(map(signed_rational, *_entries(energies, "energies")))
+        entries, names = _entries(energies, "energies")
+        exact = [signed_rational(entry, name) for entry, name in zip(entries, names)]
         if entropy is not None:
             return cls(weights_by_entropy(exact, signed_rational(entropy, "entropy")))
         return cls(weights_by_mean(exact, signed_rational(mean_energy, "mean_energy")))
@@ -179,7 +190,7 @@ class Target(BaseTarget):
         >>> Target([2, 1, 1]).entropy
         1.5
         """
-        return math.fsum(p * surprise for p, surprise in self._surprises)
+        return math.fsum(p * surprisal for p, surprisal in self._surprisals)
 
     @lazy
     def varentropy(self) -> float:
@@ -191,18 +202,13 @@ class Target(BaseTarget):
         >>> Target([2, 1, 1]).varentropy
         0.25
         """
-        return math.fsum(p * (surprise - self.entropy) ** 2 for p, surprise in self._surprises)
+        return math.fsum(p * (surprisal - self.entropy) ** 2 for p, surprisal in self._surprisals)
 
     @lazy
-    def _surprises(self) -> list[tuple[float, float]]:
+    def _surprisals(self) -> list[tuple[float, float]]:
+        """The probability and the surprisal of each possible letter."""
         total = self.total
-        return [
-            (w / total, math.log1p((total - w) / w) / math.log(2))
-            if w << 1000 > total
-            else (w / total, log2(total) - log2(w))
-            for w in self.weights
-            if w
-        ]
+        return [(weight / total, _surprisal(weight, total)) for weight in self.weights if weight]
 
     @lazy
     def support_size(self) -> int:
@@ -214,7 +220,7 @@ class Target(BaseTarget):
         >>> Target([2, 0, 1]).support_size
         2
         """
-        return sum(weight > 0 for weight in self.weights)
+        return len(self.weights) - self.weights.count(0)
 
     @property
     def branching(self) -> int:
@@ -226,8 +232,11 @@ class Target(BaseTarget):
 
     @property
     def summary(self) -> str:
-        shown = [f"{ratio(weight, self.total):.4g}" for weight in self.weights[:8]]
-        return f"{len(self):,} letters: {', '.join(shown + ['...'] * (len(self) > 8))}"
+        first_weights = self.weights[:_LETTERS_IN_SUMMARY]
+        shown = [f"{ratio(weight, self.total):.4g}" for weight in first_weights]
+        if len(self) > _LETTERS_IN_SUMMARY:
+            shown.append("...")
+        return f"{len(self):,} letters: {', '.join(shown)}"
 
     def why_impossible(self, letters: Letters) -> str | None:
         impossible = np.array([weight == 0 for weight in self.weights])[letters]
@@ -253,7 +262,9 @@ class Target(BaseTarget):
         self._set(weights=weights, total=sum(weights))
 
     def __repr__(self) -> str:
-        shown = [show(weight) for weight in self.weights[:32]] + ["..."] * (len(self) > 32)
+        shown = [show(weight) for weight in self.weights[:_WEIGHTS_IN_REPR]]
+        if len(self) > _WEIGHTS_IN_REPR:
+            shown.append("...")
         return f"Target([{', '.join(shown)}])"
 
 
@@ -261,8 +272,15 @@ Pmf: TypeAlias = Target | Numbers
 """An i.i.d. target, or the counts or probabilities that make one."""
 
 
+def _surprisal(weight: int, total: int) -> float:
+    """-log2(weight / total), with all its digits also where the ratio is near 1 or very small."""
+    if (weight << _FLOAT_RANGE_BITS) > total:
+        return math.log1p((total - weight) / weight) / math.log(2)
+    return log2(total) - log2(weight)
+
+
 def target_of_weights(weights: tuple[int, ...]) -> Target:
-    """From coprime weights that a code has worked out, which may be longer than the limit."""
+    """The target of coprime weights that a code has worked out. They may pass the size limit."""
     target = Target.__new__(Target)
     target.__setstate__(weights)
     return target
@@ -281,6 +299,7 @@ def check_flag(value: Any, name: str) -> None:
 
 
 def check_weight_size(total: int, letters: int, name: str = "pmf") -> None:
+    """Refuse a target of that many letters whose weights have too large a sum."""
     bits = total.bit_length()
     if bits > MAX_WEIGHT_BITS or bits * letters > MAX_TARGET_BITS:
         most = min(MAX_WEIGHT_BITS, MAX_TARGET_BITS // letters)
@@ -300,22 +319,32 @@ def _entries(values: Any, name: str) -> tuple[list[Any], list[str]]:
 
 
 def _plain_counts(pmf: Any, normalize: bool) -> list[int] | None:
-    """A quick reading of integers and doubles that no check could refuse, or None for all else."""
+    """Integers in proportion to a plain pmf of integers and doubles, or None for any other.
+
+    This is the quick path of `weights_of`. It takes only what none of the checks could refuse.
+    """
     if type(pmf) is np.ndarray and pmf.ndim == 1 and (pmf.dtype.kind in "iu" or pmf.dtype == float):
         pmf = pmf[: MAX_LETTERS + 1].tolist()
     if type(pmf) not in (list, tuple, dict) or not 0 < len(pmf) <= MAX_LETTERS:
         return None
     entries = list(pmf.values() if type(pmf) is dict else pmf)
-    if (types := set(map(type, entries))) == {int}:
-        return entries if min(entries) >= 0 and 0 < max(entries) < 1 << 64 else None
-    if not types <= {int, float, np.float64} or not all(0 <= entry < 2**53 for entry in entries):
+    types = set(map(type, entries))
+    if types == {int}:
+        are_counts = min(entries) >= 0 and 0 < max(entries) < PLAIN_COUNTS_END
+        return entries if are_counts else None
+    if not types <= {int, float, np.float64}:
         return None
+    if not all(0 <= entry < EXACT_IN_DOUBLE for entry in entries):
+        return None
+
     ratios = [Decimal(repr(float(entry))).as_integer_ratio() for entry in entries]
     scale = math.lcm(*{denominator for _, denominator in ratios})
-    total = sum(counts := [numerator * (scale // denominator) for numerator, denominator in ratios])
-    is_pmf = normalize or scale == 1 or abs(total - scale) * 10**6 <= scale
+    counts = [numerator * (scale // denominator) for numerator, denominator in ratios]
+    total = sum(counts)
+    sums_to_one = abs(total - scale) * _LEAST_TOLERANCE_INVERSE <= scale
+    is_pmf = total > 0 and (normalize or scale == 1 or sums_to_one)
     is_short = max(scale, total).bit_length() * len(counts) <= MAX_TARGET_BITS
-    return counts if total and is_pmf and is_short else None
+    return counts if is_pmf and is_short else None
 
 
 def weights_of(pmf: Any, normalize: bool, name: str = "pmf") -> tuple[int, ...]:
@@ -327,36 +356,53 @@ def weights_of(pmf: Any, normalize: bool, name: str = "pmf") -> tuple[int, ...]:
             f"{name} is a {type(pmf).__name__}, and this needs an i.i.d. target; "
             'VariableLengthCode, MarkovCode and design(..., method="markov") take one with memory'
         )
-    if plain := _plain_counts(pmf, normalize):
+    plain = _plain_counts(pmf, normalize)
+    if plain is not None:
         common = math.gcd(*plain)
         return tuple(count // common for count in plain)
+
     entries, names = _entries(pmf, name)
-    values: list[mpq] = []
-    scale = mpz(1)
-    for entry, own_name in zip(entries, names):
-        values.append(rational(entry, own_name))
-        scale = gmpy2.lcm(scale, values[-1].denominator)
-        check_weight_size(max(scale, values[-1].numerator), len(entries), name)
-    if scale == 1:
-        # A count held as a float is that float itself: its shortest decimal may be another count.
-        for i, entry in enumerate(entries):
-            if epsilon_of(entry) and values[i] < 1 << 64:
-                values[i] = mpq(int(entry))
-    counts = [value.numerator * (scale // value.denominator) for value in values]
+    counts, scale = _over_one_denominator(entries, names, name)
     total = sum(counts)
-    if not total:
+    if total == 0:
         return (0,) * len(entries)
     if scale > 1 and not normalize:
-        # A pandas Series gives Python floats, whatever its type.
+        # A pandas Series gives Python floats, whatever its type, so its own type counts too.
         epsilon = max(map(epsilon_of, [pmf, *entries]))
         if abs(total - scale) > scale * sum_tolerance(epsilon, len(entries)):
-            shown = f"{ratio(total, scale):.9g}" if total < scale << 64 else show(total // scale)
-            has_own_option = name.startswith(("transitions", "start", "pmfs"))
-            option = "normalize=True" if has_own_option else NORMALIZE_CALL
-            raise ILDError(
-                f"{name} sums to {shown}, not to 1; give whole counts, or use "
-                f"{option} to take the entries as weights"
-            )
+            raise _wrong_sum(total, scale, name)
     common = gmpy2.gcd(*counts)
     check_weight_size(total // common, len(entries), name)
     return tuple(int(count // common) for count in counts)
+
+
+def _over_one_denominator(entries: list[Any], names: list[str], name: str) -> tuple[list[mpz], mpz]:
+    """The entries' exact numerators over their least common denominator, and that denominator."""
+    values: list[mpq] = []
+    scale = mpz(1)
+    for entry, own_name in zip(entries, names):
+        value = rational(entry, own_name)
+        values.append(value)
+        scale = gmpy2.lcm(scale, value.denominator)
+        check_weight_size(max(scale, value.numerator), len(entries), name)
+    if scale == 1:
+        # A count held as a float is that float itself: its shortest decimal may be another count.
+        for i, entry in enumerate(entries):
+            is_float = epsilon_of(entry) > 0
+            if is_float and values[i] < PLAIN_COUNTS_END:
+                values[i] = mpq(int(entry))
+    return [value.numerator * (scale // value.denominator) for value in values], scale
+
+
+def _wrong_sum(total: int, scale: int, name: str) -> ILDError:
+    """The error for probabilities whose sum is total / scale."""
+    if total < (scale << _LONGEST_SUM_BITS):
+        shown = f"{ratio(total, scale):.9g}"
+    else:
+        shown = show(total // scale)
+    has_own_option = name.startswith(("transitions", "start", "pmfs"))
+    option = "normalize=True" if has_own_option else NORMALIZE_CALL
+    return ILDError(
+        f"{name} sums to {shown}, not to 1; give whole counts, or use {option} to take the entries "
+        "as weights"
+    )
