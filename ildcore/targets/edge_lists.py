@@ -13,7 +13,7 @@ from .._support.warning import warn
 from ..errors import ILDError, LimitError
 from ..limits import MAX_LETTERS, MAX_WEIGHT_BITS
 from .automaton import Automaton, check_edge_count
-from .iid import Pmf, weights_of
+from .iid import PLAIN_COUNTS_END, Pmf, weights_of
 from .labels import SharedLabels, find_all, is_sorted, listed
 from .margins import frame_without_margins
 
@@ -22,7 +22,10 @@ _PARTS_OF_EDGE = ["state", "letter", "weight", "next_state"]
 
 
 def _rows_of(table: Any) -> Any:
-    """To iterate over a DataFrame would give its labels, and over a NumPy matrix, matrices."""
+    """The rows of a table, as an iterable.
+
+    To iterate over a DataFrame itself would give its labels, and over a NumPy matrix, matrices.
+    """
     if hasattr(table, "itertuples"):
         columns = (table.iloc[:, i].to_numpy() for i in range(table.shape[1]))
         return zip(*columns)  # each column keeps its own type
@@ -30,6 +33,7 @@ def _rows_of(table: Any) -> Any:
 
 
 def _parts(edge: Any, index: int) -> tuple[Hashable, int, Any, Hashable]:
+    """The state, letter, weight and next state of an edge. All but the weight are checked."""
     try:
         state, letter, weight, following = edge
         hash((state, following))
@@ -38,43 +42,69 @@ def _parts(edge: Any, index: int) -> tuple[Hashable, int, Any, Hashable]:
             f"edge {index:,} is {show(edge)}; give (state, letter, weight, next_state), with "
             "hashable states"
         ) from None
-    letter = int(letter) if isinstance(letter, np.integer) else letter
-    weight = int(weight) if isinstance(weight, np.integer) else weight
+    if isinstance(letter, np.integer):
+        letter = int(letter)
+    if isinstance(weight, np.integer):
+        weight = int(weight)
     if type(letter) is not int or not 0 <= letter < MAX_LETTERS:
-        name = f"the letter of edge {index:,}, in state {show(state)},"
-        is_whole = isinstance(letter, float | np.floating) and float(letter).is_integer()
-        if (letter := integer(int(letter) if is_whole else letter, name)) >= MAX_LETTERS:
-            raise LimitError(f"{name} is {show(letter)}; letters run up to {MAX_LETTERS - 1:,}")
+        letter = _letter(letter, f"the letter of edge {index:,}, in state {show(state)},")
     return state, letter, weight, following
 
 
+def _letter(value: Any, name: str) -> int:
+    """A letter as an int. It may be a whole float, as it is in an array beside float weights."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        value = int(value)
+    letter = integer(value, name)
+    if letter >= MAX_LETTERS:
+        raise LimitError(f"{name} is {show(letter)}; letters run up to {MAX_LETTERS - 1:,}")
+    return letter
+
+
 def of_edges(edges: Iterable[Any], start: Hashable) -> Automaton:
+    """The automaton of the edges (state, letter, weight, next_state), with states of any name."""
     if hasattr(edges, "iloc") and set(getattr(edges, "columns", ())) == set(_PARTS_OF_EDGE):
         frame: Any = edges
         edges = frame[_PARTS_OF_EDGE]
-    numbers = {start: 0}
+
+    number_of = {start: 0}
     tails, letters, weights, heads = [], [], [], []
     unread = set()  # the states with a weight that is no plain count
     for index, edge in enumerate(_rows_of(edges)):
         state, letter, weight, following = _parts(edge, index)
         check_edge_count(index + 1)
-        tails.append(numbers.setdefault(state, len(numbers)))
-        heads.append(numbers.setdefault(following, len(numbers)))
+        tail = number_of.setdefault(state, len(number_of))
+        head = number_of.setdefault(following, len(number_of))
+        tails.append(tail)
+        heads.append(head)
         letters.append(letter)
         weights.append(weight)
-        if type(weight) is not int or not 0 <= weight < 1 << 64:
-            unread.add(tails[-1])
-    states, rows = list(numbers), defaultdict(list)
-    for index, tail in enumerate(tails if unread else ()):
-        if tail in unread:
-            rows[tail].append(index)
-    for tail, row in rows.items():  # if a letter is there twice, the automaton will say so
-        given = {letters[index]: weights[index] for index in row}
-        read = dict(zip(given, weights_of(given, True, f"state {show(states[tail])}: weight")))
-        for index in row:
-            weights[index] = read[letters[index]]
-    size = max(letters, default=0) + 1
-    return Automaton(size, tails, letters, weights, heads, lambda s: f"state {show(states[s])}")
+        if type(weight) is not int or not 0 <= weight < PLAIN_COUNTS_END:
+            unread.add(tail)
+
+    states = list(number_of)
+
+    def name(number: int) -> str:
+        return f"state {show(states[number])}"
+
+    for tail, own_edges in _edges_by_state(tails, unread).items():
+        # If a letter is there twice, the automaton will say so.
+        given = {letters[edge]: weights[edge] for edge in own_edges}
+        weight_of = dict(zip(given, weights_of(given, True, f"{name(tail)}: weight")))
+        for edge in own_edges:
+            weights[edge] = weight_of[letters[edge]]
+    alphabet_size = max(letters, default=0) + 1
+    return Automaton(alphabet_size, tails, letters, weights, heads, name)
+
+
+def _edges_by_state(tails: Sequence[int], states: Set[int]) -> dict[int, list[int]]:
+    """The edges that leave each of these states."""
+    edges = defaultdict(list)
+    if states:
+        for edge, tail in enumerate(tails):
+            if tail in states:
+                edges[tail].append(edge)
+    return edges
 
 
 def of_cycle(pmfs: Iterable[Pmf], normalize: bool) -> Automaton:
@@ -130,14 +160,20 @@ def to_columns(chain: Automaton) -> dict[str, Any]:
 
 
 def of_columns(alphabet: int, columns: Sequence[Sequence[int]]) -> Automaton:
-    """The inverse, for integers that have not been checked."""
+    """The inverse of `to_columns`, for integers that have not been checked."""
     degrees, letters, weights, heads = columns
     if not len(letters) == len(weights) == len(heads) == sum(degrees):
         raise ILDError(
             '"letters", "weights" and "next" must have as many entries as "degrees" says'
         )
-    stops = len(letters) + 1, min(alphabet, MAX_LETTERS), 1 << MAX_WEIGHT_BITS, len(degrees)
-    for name, column, stop in zip(COLUMNS, columns, stops):
-        if not column or min(column) < 0 or max(column) >= stop:
-            raise ILDError(f'"{name}" must have entries, all from 0 to {show(stop - 1)}')
-    return Automaton(alphabet, np.repeat(np.arange(len(degrees)), degrees), letters, weights, heads)
+    largest = {
+        "degrees": len(letters),
+        "letters": min(alphabet, MAX_LETTERS) - 1,
+        "weights": (1 << MAX_WEIGHT_BITS) - 1,
+        "next": len(degrees) - 1,
+    }
+    for name, column in zip(COLUMNS, columns):
+        if not column or min(column) < 0 or max(column) > largest[name]:
+            raise ILDError(f'"{name}" must have entries, all from 0 to {show(largest[name])}')
+    tails = np.repeat(np.arange(len(degrees)), degrees)
+    return Automaton(alphabet, tails, letters, weights, heads)
