@@ -20,6 +20,8 @@ __all__ = ["Alphabet"]
 
 _LONGEST_TEXT = 32  # NumPy pads every string of an array to the longest
 _WIDEST_TABLE = 1 << 21  # enough for all of Unicode
+_SYMBOLS_IN_REPR = 32
+_NO_LETTER = -1  # in the table of letters, at a key that is no symbol
 _MOST_ROWS_A_SYMBOL = 100  # an index that is sparser than this is not taken for row numbers
 _PIECE = 1 << 18  # symbols at a time, as each takes far more memory on the way than its letter
 _PIECE_OF_TEXT = re.compile(rf".{{1,{_PIECE}}}\S*", re.DOTALL)  # it ends with a whole word
@@ -116,14 +118,16 @@ class Alphabet(Frozen):
         'banana'
         """
         array = whole_numbers(letters, "letters")
-        if (bad := outside(array, len(self))) is not None:
+        bad = outside(array, len(self))
+        if bad is not None:
             at = int(np.argmax(bad))
             raise ILDError(
                 f"letters has {show(int(array.flat[at]))} at position "
                 f"{_position(at, array.shape)}; letters run from 0 to {len(self) - 1}"
             )
         try:
-            return self._array[array if array.dtype.kind in "iu" else array.astype(np.intp)]
+            indices = array if array.dtype.kind in "iu" else array.astype(np.intp)
+            return self._array[indices]
         except MemoryError:
             raise _too_many("letters") from None
 
@@ -187,7 +191,8 @@ class Alphabet(Frozen):
         return self._from_pieces(pieces, array.shape)
 
     def _from_entries(self, entries: Iterator[Any]) -> Letters:
-        pieces = iter(lambda: list(itertools.islice(entries, _PIECE)), [])
+        """The letters of an iterable of symbols, or of rows of symbols."""
+        pieces = _in_pieces(entries)
         first = next(pieces, [])
         if first and isinstance(first[0], list | np.ndarray):
             return self._from_rows([*first, *entries])
@@ -205,12 +210,16 @@ class Alphabet(Frozen):
         return np.stack(letters)
 
     def _from_pieces(self, pieces: Iterable[Any], shape: tuple[int, ...] = (-1,)) -> Letters:
-        """Each piece is a string, a list or a flat array."""
-        found, dtype = bytearray(), letter_dtype(len(self))
-        for piece in filter(len, pieces):
+        """The letters of all pieces, in this shape. A piece is a string, a list or a flat array."""
+        dtype = letter_dtype(len(self))
+        found = bytearray()
+        for piece in pieces:
+            if len(piece) == 0:
+                continue
             letters = self._by_table(piece)
             if letters is None:
-                letters = self._one_by_one(piece, len(found) // dtype.itemsize, shape)
+                symbols_before = len(found) // dtype.itemsize
+                letters = self._one_by_one(piece, symbols_before, shape)
             found += letters.astype(dtype).data
         return np.frombuffer(found, dtype).reshape(shape)
 
@@ -232,10 +241,14 @@ class Alphabet(Frozen):
         if int(keys.min()) < least or int(keys.max()) >= least + len(table):
             return None
         letters = table[keys.astype(np.int64) - least]
-        return None if letters.min() < 0 else letters
+        return None if letters.min() == _NO_LETTER else letters
 
     def _one_by_one(self, piece: Any, start: int, shape: tuple[int, ...]) -> Letters:
-        """`start` symbols come before this piece, and `shape` is that of them all."""
+        """The letters of a piece, by looking up each symbol.
+
+        An error names the position among all symbols. These have the shape `shape`, and `start`
+        of them come before this piece.
+        """
         entries = piece.tolist() if isinstance(piece, np.ndarray) else piece
         letter_of = self._letter_of
         if isinstance(piece[0], np.float16 | np.float32 | np.complex64):
@@ -255,16 +268,24 @@ class Alphabet(Frozen):
             return self._letter_of
         with np.errstate(over="ignore", under="ignore"):
             rounded = self._array.astype(dtype)
+        self._check_told_apart(rounded, entries)
+        finite = np.flatnonzero(np.isfinite(rounded))
+        letter_of_rounded = dict(zip(rounded[finite].tolist(), finite.tolist()))
+        return letter_of_rounded | self._letter_of  # a symbol itself goes before a rounded one
+
+    def _check_told_apart(self, rounded: NDArray[Any], entries: Sequence[Any]) -> None:
+        """Refuse an entry that two symbols round to, or only warn if it is itself a symbol."""
         values, counts = np.unique(rounded, return_counts=True)
         doubtful = set(values[counts > 1].tolist())
-        for value in doubtful and {entry for entry in entries if _has(doubtful, entry)}:
-            first, second = (show(self.symbols[a]) for a in np.flatnonzero(rounded == value)[:2])
-            problem = f"{dtype} cannot tell the symbols {first} and {second} apart"
+        if not doubtful:
+            return
+        for value in {entry for entry in entries if _has(doubtful, entry)}:
+            letters = np.flatnonzero(rounded == value)
+            first, second = (show(self.symbols[letter]) for letter in letters[:2])
+            problem = f"{rounded.dtype} cannot tell the symbols {first} and {second} apart"
             if value not in self:
                 raise ILDError(f"{problem}; keep the symbols in a longer type")
             warn(f"{problem}; {show(value)} is taken. Use a longer type")
-        finite = np.flatnonzero(np.isfinite(rounded))
-        return dict(zip(rounded[finite].tolist(), finite.tolist())) | self._letter_of
 
     @lazy
     def _is_of_characters(self) -> bool:
@@ -284,12 +305,17 @@ class Alphabet(Frozen):
 
     @lazy
     def _table(self) -> tuple[int, NDArray[np.int32]] | None:
-        """The least integer or code point, and from there on each one's letter or -1."""
+        """A table of letters for symbols that are integers or characters, unless it is too wide.
+
+        The key of a symbol is that integer, or that character's code point. The result is the
+        least key, and an array with the letter of each key from there on.
+        """
         keys = list(map(ord, self.symbols)) if self._is_of_characters else self.symbols
         least = min(keys)
-        if max(keys) - least >= _WIDEST_TABLE:
+        width = max(keys) - least + 1
+        if width > _WIDEST_TABLE:
             return None
-        table = np.full(max(keys) - least + 1, -1, np.int32)
+        table = np.full(width, _NO_LETTER, np.int32)
         table[[key - least for key in keys]] = np.arange(len(keys))
         return least, table
 
@@ -309,7 +335,9 @@ class Alphabet(Frozen):
         return Alphabet, (self.symbols,)
 
     def __repr__(self) -> str:
-        shown = [*map(show, self.symbols[:32]), *["..."] * (len(self) > 32)]
+        shown = [show(symbol) for symbol in self.symbols[:_SYMBOLS_IN_REPR]]
+        if len(self) > _SYMBOLS_IN_REPR:
+            shown.append("...")
         return f"Alphabet([{', '.join(shown)}])"
 
 
@@ -389,6 +417,11 @@ def _is_like_selection(column: Any) -> bool:
     return bool(rises_unevenly and not column.is_monotonic_decreasing)
 
 
+def _in_pieces(entries: Iterator[Any]) -> Iterator[list[Any]]:
+    while piece := list(itertools.islice(entries, _PIECE)):
+        yield piece
+
+
 def _has(symbols: Container[Any], symbol: object) -> bool:
     try:
         return symbol in symbols
@@ -401,4 +434,7 @@ def _too_many(name: str) -> OutOfMemoryError:
 
 
 def _position(flat: int, shape: tuple[int, ...]) -> str:
-    return str(flat if len(shape) < 2 else tuple(map(int, np.unravel_index(flat, shape))))
+    """Where entry number `flat` is in an array of this shape, for a message."""
+    if len(shape) < 2:
+        return str(flat)
+    return str(tuple(int(index) for index in np.unravel_index(flat, shape)))
