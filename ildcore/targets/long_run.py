@@ -1,142 +1,102 @@
 """Where a Markov chain is in the long run. It may be periodic, reducible or slow to mix.
 
-A chain is given by its edges: from `tails`, which rise, to `heads`, with positive `weights`. Sums
-are taken in a fixed order, so the results are the same on every machine.
+A chain is given by its edges: from `tails`, which rise, to `heads`, with positive `weights`.
 """
 
-import heapq
-import math
 from collections.abc import Iterator
-from typing import Any
 
 import gmpy2
 import numpy as np
-from numpy.typing import NDArray
 
 from .._kernels.automata import graph
 from .._support.arrays import Floats, Indices
-from ..errors import LimitError
+from ..errors import OutOfMemoryError
+from . import elimination
 from .automaton import Automaton, Weights, offsets_of
+from .closed_class import AGREEMENT, NEGLIGIBLE, ClosedClass
 
-_FEW_STATES = 64  # which are eliminated at once
-_MOST_SWEEPS, _MOST_EDGE_VISITS = 1 << 12, 1 << 29
-_MOST_PRODUCTS = 1 << 23
-_AGREEMENT = 1e-12
+_TRANSIENT = -1
+_LEAST_DIVISOR = NEGLIGIBLE**0.5  # the error NEGLIGIBLE is still tiny when it is divided by this
 
 
 def closed_classes(tails: Indices, heads: Indices, states: int) -> Indices:
-    """For each state, a label of the class that it can never leave, or -1 if it is transient."""
+    """For each state, a label of the class that it can never leave, or -1 if it is transient.
+
+    A class's label is one of its states.
+    """
     labels = graph.components(offsets_of(tails, states), np.ascontiguousarray(heads))
+    of_tails = labels[tails]
     is_left = np.zeros(states, bool)
-    is_left[labels[tails][labels[tails] != labels[heads]]] = True
-    return np.where(is_left[labels], np.int32(-1), labels)
+    is_left[of_tails[of_tails != labels[heads]]] = True
+    return np.where(is_left[labels], np.int32(_TRANSIENT), labels)
 
 
 def stationary(tails: Indices, heads: Indices, weights: Weights) -> tuple[Indices, Floats]:
     """The states of a closed class, and their stationary law, from the class's edges."""
-    states, firsts, rows = np.unique(tails, return_index=True, return_inverse=True)
-    columns, totals = np.searchsorted(states, heads), np.add.reduceat(weights, firsts)[rows]
-    if np.array_equal(columns, columns[firsts][rows]):  # a ring, which would never mix
-        return states, np.full(len(states), 1 / len(states))
-    law = None
-    if len(states) > _FEW_STATES:
-        law = _by_iteration(rows, columns, np.asarray(weights / totals, float), len(states))
-    if law is None:
-        with gmpy2.context(precision=128):  # a float could overflow
-            chances = (gmpy2.mpfr(w) / t for w, t in zip(weights.tolist(), totals.tolist()))
-            law = _by_elimination(zip(rows.tolist(), columns.tolist(), chances), len(states))
-    return states, law
+    closed = ClosedClass(tails, heads, weights)
+    return closed.states, closed.law()
 
 
-def _by_iteration(
-    rows: NDArray[Any], columns: NDArray[Any], chances: Floats, states: int
-) -> Floats | None:
-    """Follow the chain from two starts until they agree, if that is soon.
+def entropy_rate(chain: Automaton) -> float:
+    """The mean surprisal of a letter in the long run, in bits.
 
-    It stays where it is half the time, which keeps its stationary law and ends any period. One
-    start is uneven: even ones could agree by symmetry, on parts that hardly ever meet.
+    The rate of a closed class is the stationary mean of its states' entropies. That of the chain
+    is the mean rate of the class in which a walk from the start ends.
     """
-    uneven = np.sqrt(np.arange(1, states + 1))
-    laws = [uneven / math.fsum(uneven), np.eye(1, states)[0]]
-    for sweep in range(min(_MOST_SWEEPS, _MOST_EDGE_VISITS // len(rows))):
-        laws = [(law + np.bincount(columns, law[rows] * chances, states)) / 2 for law in laws]
-        if sweep % 16 == 15 and np.cumsum(abs(laws[0] - laws[1]))[-1] < _AGREEMENT:
-            return np.asarray(laws[0] / math.fsum(laws[0]))
-    return None
+    try:
+        entropies = np.add.reduceat(chain.probabilities * chain.surprisals, chain.offsets[:-1])
+        labels = closed_classes(chain.tails, chain.heads, chain.states)
+        rates = entropies.copy()  # at each label, the rate of its class
+        with gmpy2.context(precision=elimination.PRECISION):
+            for closed in _classes_of_several_states(chain, labels):
+                label = labels[closed.states[0]]
+                rates[label] = float(closed.mean(entropies[closed.states]))
+            return _mean_at_the_end(chain, labels, rates)
+    except MemoryError:
+        raise OutOfMemoryError(
+            f"there is no memory to find the entropy rate of {len(chain.heads):,} edges; free "
+            "some, or use fewer states"
+        ) from None
 
 
-def _by_elimination(edges: Iterator[tuple[int, int, Any]], states: int) -> Floats:
-    """The method of Grassmann, Taksar and Heyman, in which nothing is subtracted.
-
-    A state is taken out by joining each way into it with each way out. The state with the fewest
-    such pairs goes first, which keeps rings and bands sparse.
-    """
-    leaving: list[dict[int, Any]] = [{} for _ in range(states)]
-    entering: list[set[int]] = [set() for _ in range(states)]
-
-    def add(tail: int, head: int, chance: Any) -> None:
-        if tail != head:
-            leaving[tail][head] = leaving[tail].get(head, 0) + chance
-            entering[head].add(tail)
-
-    def pairs(state: int) -> tuple[int, int]:
-        return len(entering[state]) * len(leaving[state]), state
-
-    for edge in edges:
-        add(*edge)
-    waiting, work = sorted(map(pairs, range(states))), 0
-    inflows: dict[int, dict[int, Any]] = {}
-    while len(waiting) > 1:
-        known = heapq.heappop(waiting)
-        if (fresh := pairs(state := known[1])) > known:
-            heapq.heappush(waiting, fresh)
-            continue
-        if (work := work + fresh[0]) > _MOST_PRODUCTS:
-            raise LimitError(
-                f"a class of {states:,} states mixes too slowly to find its stationary law"
-            )
-        total = sum(leaving[state].values())
-        inflows[state] = {t: leaving[t].pop(state) / total for t in sorted(entering[state])}
-        for head, chance in leaving[state].items():
-            entering[head].remove(state)
-            for tail, inflow in inflows[state].items():
-                add(tail, head, inflow * chance)
-    masses = {waiting[0][1]: gmpy2.mpfr(1)}
-    for state in reversed(inflows):
-        masses[state] = sum(masses[tail] * inflow for tail, inflow in inflows[state].items())
-    total = sum(masses.values())
-    return np.array([float(masses[state] / total) for state in range(states)])
-
-
-def long_run_law(chain: Automaton) -> Floats:
-    """The mean fraction of all time that a walk from the start spends in each state."""
-    labels = closed_classes(chain.tails, chain.heads, chain.states)
-    law = _chances_of_ending(chain, labels)[labels] * (labels >= 0)
-    edges = np.flatnonzero(labels[chain.tails] >= 0)
+def _classes_of_several_states(chain: Automaton, labels: Indices) -> Iterator[ClosedClass]:
+    """The closed classes of more than one state."""
+    edges = np.flatnonzero(labels[chain.tails] != _TRANSIENT).astype(np.int32)
     edges = edges[np.argsort(labels[chain.tails[edges]], kind="stable")]
-    for own in np.split(edges, 1 + np.flatnonzero(np.diff(labels[chain.tails[edges]]))):
+    borders = 1 + np.flatnonzero(np.diff(labels[chain.tails[edges]]))
+    for own in np.split(edges, borders):
         if chain.tails[own[0]] != chain.tails[own[-1]]:
-            states, inside = stationary(chain.tails[own], chain.heads[own], chain.weights[own])
-            law[states] *= inside
-    return law
+            yield ClosedClass(chain.tails[own], chain.heads[own], chain.weights[own])
 
 
-def _chances_of_ending(chain: Automaton, labels: Indices) -> Floats:
-    """At the label of each closed class, the chance that the walk ends up in it.
+def _mean_at_the_end(chain: Automaton, labels: Indices, rates: Floats) -> float:
+    """The mean of `rates` at the label of the closed class in which a walk from the start ends."""
+    ends = np.unique(labels[labels != _TRANSIENT])
+    least, greatest = rates[ends].min(), rates[ends].max()
+    if greatest - least <= AGREEMENT * greatest:  # it does not matter where the walk ends
+        return float(least + greatest) / 2
 
-    Let each class be one state that leads back to the start. That chain visits them in proportion.
+    restarting = _restarting(chain, labels, ends)
+    at_an_end = np.isin(restarting.states, ends).astype(float)
+    rates_of_ends = at_an_end * rates[restarting.states]
+    time_at_ends = restarting.mean(at_an_end)
+    if time_at_ends >= _LEAST_DIVISOR:
+        return float(restarting.mean(rates_of_ends) / time_at_ends)
+    time_at_ends = restarting.mean_by_elimination(at_an_end)
+    return float(restarting.mean_by_elimination(rates_of_ends) / time_at_ends)
+
+
+def _restarting(chain: Automaton, labels: Indices, ends: Indices) -> ClosedClass:
+    """The chain in which each closed class is one state, its label, that leads back to the start.
+
+    It visits those states in proportion to the chances that a walk ends in their classes.
     """
-    ends, chances = np.unique(labels[labels >= 0]), np.ones(chain.states)
-    if len(ends) > 1:
-        passing = labels[chain.tails] < 0
-        heads = np.where(labels[chain.heads] < 0, chain.heads, labels[chain.heads])
-        tails = np.concatenate([chain.tails[passing], ends])
-        order = np.argsort(tails, kind="stable")
-        states, law = stationary(
-            tails[order],
-            np.concatenate([heads[passing], np.zeros_like(ends)])[order],
-            np.concatenate([chain.weights[passing], np.ones_like(ends)])[order],
-        )
-        chances[states] = law
-        chances /= math.fsum(chances[ends])
-    return chances
+    is_kept = labels[chain.tails] == _TRANSIENT
+    merged = np.where(labels == _TRANSIENT, np.arange(chain.states, dtype=np.int32), labels)
+    tails = chain.tails[is_kept]
+    places = np.searchsorted(tails, ends)  # where the new edges keep the tails rising
+    return ClosedClass(
+        np.insert(tails, places, ends),
+        np.insert(merged[chain.heads[is_kept]], places, 0),
+        np.insert(chain.weights[is_kept], places, 1),
+    )

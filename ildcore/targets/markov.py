@@ -40,8 +40,11 @@ class MarkovTarget(BaseTarget):
         missing key is a zero. In a list of mappings, the keys 0, 1, ... are the letters
         themselves; other keys name the rows in the order in which they first appear.
     start : Target, sequence, mapping or Series, optional
-        The pmf of the first letter. By default it is the stationary law to 1e-9, with the same
-        weights on every machine.
+        The pmf of the first letter. By default it is the stationary law, with the same weights on
+        every machine. They are multiples of 2^-50, so a very rare letter may get far more than its
+        share. Above 64 letters the law may come from following the chain until two starts agree to
+        1e-12. Its error is then about 1e-12 as a rule, but has no bound: if parts of the chain
+        hardly ever meet, the starts can agree by coincidence.
     normalize : bool, default False
         Take any weights that are not negative, whatever their sum, in the rows and in `start`.
 
@@ -91,7 +94,8 @@ class MarkovTarget(BaseTarget):
         """The target in which a letter follows each context as often as it does in a sample.
 
         The sample is read as a ring, so no context is a dead end. The first `order` letters are a
-        context drawn by its count.
+        context drawn by its count. An array of integers is counted in pieces, so the memory
+        follows the number of edges, and not the sample's length.
 
         Parameters
         ----------
@@ -111,6 +115,8 @@ class MarkovTarget(BaseTarget):
             If the sample is empty or shorter than `order`, or has a negative letter.
         LimitError
             If there would be too many letters or edges.
+        OutOfMemoryError
+            If the edges do not fit in memory.
 
         Examples
         --------
@@ -230,13 +236,12 @@ class MarkovTarget(BaseTarget):
     def entropy(self) -> float:
         """The entropy rate: the mean surprisal of a letter in the long run, in bits.
 
-        It raises a `LimitError` if thousands of tightly linked states form parts that hardly ever
-        meet, unless the target is fresh from `fit`.
+        It is right to 1e-9 of itself, or to 1e-100 if that is more. It raises a `LimitError` if
+        hundreds of densely linked states form parts that hardly ever meet, or are left only with a
+        chance below 1e-100. A target that is fresh from `fit` never does.
         """
-        chain = self.automaton
         with working("finding the entropy rate"):
-            visits = long_run.long_run_law(chain)[chain.tails]
-        return math.fsum(visits * chain.probabilities * chain.surprisals)
+            return long_run.entropy_rate(self.automaton)
 
     @lazy
     def branching(self) -> int:

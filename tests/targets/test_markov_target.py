@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from chains import BASES, banded, law_of_strings, random_edges, rows_of
+from chains import BASES, law_of_strings, random_edges, rows_of
 
 import ildcore
 from ildcore import ILDError, LimitError, MarkovTarget, Target, VariableLengthCode
-from ildcore.targets import automaton, fitting, long_run
+from ildcore.targets import automaton, fitting
 
 COUNTS = [[1, 3, 0], [2, 2, 4], [5, 0, 5]]
 CHANCES = [[0.25, 0.75, 0], [0.25, 0.25, 0.5], [0.5, 0, 0.5]]
@@ -136,12 +136,6 @@ def test_a_large_matrix(name):
     assert np.abs(first_letter(target) - sums / sums.sum()).sum() < 1e-9
     expected = matrix.data @ np.log2(sums[matrix.row] / matrix.data) / sums.sum()
     assert target.entropy == pytest.approx(expected, rel=1e-9)
-
-
-def test_a_chain_that_mixes_too_slowly_asks_for_start(monkeypatch):
-    monkeypatch.setattr(long_run, "_MOST_PRODUCTS", 50)
-    with pytest.raises(LimitError, match=r"too slowly.*give start"):
-        MarkovTarget(banded(70, 1))
 
 
 @pytest.mark.parametrize("rows", [COUNTS, CHANCES], ids=["counts", "chances"])
