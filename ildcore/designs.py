@@ -1,6 +1,7 @@
 """The front door: from a divergence budget to the best code that provably meets it."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any, Literal, SupportsIndex, TypeAlias, cast, overload
 
 from gmpy2 import is_finite, mpfr, mpq
@@ -29,24 +30,37 @@ from .targets.markov import AnyPmf, MarkovTarget, as_any_target
 __all__ = ["design", "design_for_bits"]
 
 Method: TypeAlias = Literal["auto", "best", "llf", "mlf", "classwise", "range", "markov"]
+"""The `method` of a design: a kind of code, or a rule that chooses among the kinds."""
 
 SEARCHES = {name: kind.search for name, kind in KINDS.items() if kind.search}
-METHODS = ("auto", "best", *SEARCHES)
+_CHOOSING_METHODS = ("auto", "best")
+METHODS = (*_CHOOSING_METHODS, *SEARCHES)
+
+# Only an exactly even code meets a budget of zero, and longer blocks do not make a code even.
+# So `design_for_bits` then gives up after so many letters for each bit, and so many more.
+_EVEN_LETTERS_A_BIT = 4
+_EVEN_SPARE_LETTERS = 64
 
 
 def read_budget(value: Any) -> mpq:
-    """The end of an `Interval` is taken exactly, so that its own code meets it."""
+    """`max_divergence` as an exact fraction.
+
+    The end of an `Interval` keeps its binary value, so that its own code meets it.
+    """
     if isinstance(value, mpfr) and is_finite(value):
         value = mpq(value)
     return rational(value, "max_divergence")
 
 
 def check_method(method: str) -> Method:
-    if not isinstance(method, str) or method not in METHODS:
-        kind = KINDS.get(method) if isinstance(method, str) else None
-        other = f", or call {kind.code.__name__} itself" if kind else ""
-        raise ILDError(f"method is {show(method)}; choose one of {', '.join(METHODS)}{other}")
-    return cast(Method, method)
+    """Refuse what is no method. For a kind that has no search, the error names its class."""
+    is_text = isinstance(method, str)
+    if is_text and method in METHODS:
+        return cast(Method, method)
+    advice = f"choose one of {', '.join(METHODS)}"
+    if is_text and method in KINDS:
+        advice += f", or call {KINDS[method].code.__name__} itself"
+    raise ILDError(f"method is {show(method)}; {advice}")
 
 
 def candidates(method: str, target: BaseTarget, n: int) -> list[str]:
@@ -54,40 +68,140 @@ def candidates(method: str, target: BaseTarget, n: int) -> list[str]:
 
     People rebuild a code from the same call, so these rules never change.
     """
-    if method not in ("auto", "best"):
-        KINDS[method].read_target(target)
+    if method not in _CHOOSING_METHODS:
+        KINDS[method].read_target(target)  # refuses a target that the kind does not take
         return [method]
     if not isinstance(target, Target):
         return ["markov"]
-    llf = ["llf"] if KINDS["llf"].reaches(target, n) else []
-    return (llf or ["classwise"]) if method == "auto" else [*llf, "range", "classwise"]
+    llf_table_fits = KINDS["llf"].reaches(target, n)
+    if method == "auto":
+        return ["llf"] if llf_table_fits else ["classwise"]
+    return ["llf", "range", "classwise"] if llf_table_fits else ["range", "classwise"]
 
 
 def most_bits_within(
     target: BaseTarget, n: int, budget: mpq, method: str, least: int = 1, most: int | None = None
 ) -> Code | None:
     """That method's code with the most bits from `least` to `most`, if one meets the budget."""
-    best, names = None, candidates(method, target, n)
+    names = candidates(method, target, n)
+    best = None
     for name in names:
-        search = Search(target, n, budget, best.bits + 1 if best else least, most)
+        search = Search(target, n, budget, least, most)
+        if search.least > search.most:
+            continue
         try:
             with working(f"designing {name} at n = {n:,}"):
-                if search.least <= search.most:
-                    best = SEARCHES[name](search) or best
+                code = SEARCHES[name](search)
         except BelowFloor:
             if len(names) == 1:
                 raise
+            continue  # another kind may round more finely
+        if code is not None:
+            best = code
+            least = code.bits + 1  # a later kind wins only with more bits
     return best
 
 
+def _leading_kind(method: str, target: BaseTarget) -> Kind:
+    """The method's first kind for short blocks. It gives the advice, and the first guess at n."""
+    return KINDS[candidates(method, target, 1)[0]]
+
+
 def _refusal(text: str, kind: Kind) -> ILDError:
-    return ILDError(f"{text}. {advice}" if (advice := kind.advice(None)) else text)
+    """The error for a design that found no code, with the kind's advice if it has any."""
+    advice = kind.advice(None)
+    return ILDError(f"{text}. {advice}" if advice else text)
 
 
-def _with_advice(code: Code, kind: Kind) -> Code:
-    if advice := kind.advice(code):
+def _warn_of_flaws(code: Code, kind: Kind) -> None:
+    """Give the kind's advice on this code, if it has any, to the caller of the design."""
+    advice = kind.advice(code)
+    if advice:
         warnings.warn(advice, stacklevel=3)
-    return code
+
+
+def _first_length(holds: Callable[[int], bool], longest: int, guess: int) -> int:
+    """An n at which `holds` is true while it is false at n - 1, or else `longest` + 1.
+
+    The search starts at `guess`, and stays within 1 .. `longest`.
+    """
+    return 1 + count_true(lambda index: not holds(index + 1), longest, guess)
+
+
+class _LengthSearch:
+    """The search of `design_for_bits`: an n that carries the bits in the budget, where n - 1 fails.
+
+    Several n may be of that sort, since a longer block can have a larger divergence. Which of them
+    is found depends on the lengths that are tried, and on their order. So those never change.
+    """
+
+    def __init__(self, target: BaseTarget, bits: int, budget: mpq, method: str) -> None:
+        self.target = target
+        self.bits = bits
+        self.budget = budget
+        self.method = method
+        rank_bits_a_letter = (target.branching - 1).bit_length()
+        self.longest = min(MAX_N, MAX_RANK_BITS // rank_bits_a_letter)
+        if budget == 0:
+            self.longest = min(self.longest, _EVEN_LETTERS_A_BIT * bits + _EVEN_SPARE_LETTERS)
+        self._latest: dict[int, Code | ILDError] = {}
+        """What `_build` last found, by its n. It is only one, as a code may hold a large table."""
+
+    def run(self, guess: int) -> Code | ILDError | None:
+        """The code, or the error that the n it needs gives, or None if no n is long enough."""
+        n = _first_length(self._is_long_enough, self.longest, guess)
+        if self.method in _CHOOSING_METHODS and isinstance(self.target, Target):
+            n = self._shorter_within_the_table(n)
+        if n > self.longest:
+            return None
+        return self._latest.get(n) or self._build(n)
+
+    def _shorter_within_the_table(self, n: int) -> int:
+        """A length at which LLF's table fits and the budget is met, if there is one; else n.
+
+        The method turns to other kinds where that table ends, and they carry fewer bits. So a
+        block before the end may do, although n - 1 fails.
+        """
+        llf = KINDS["llf"]
+        # The longest block below n whose table fits.
+        last = count_true(lambda index: llf.reaches(self.target, index + 1), n - 1, n - 1)
+        if last in (0, n - 1):  # LLF has no block at all, or it has failed at n - 1 already
+            return n
+        if not self._bounds_suffice(llf, last) and self._code(last, "llf") is None:
+            return n
+        # If n is far past the end, start from the short blocks, whose tables are quick to build.
+        guess = last if n < 2 * last else 1
+        return _first_length(self._is_long_enough, last, guess)
+
+    def _is_long_enough(self, n: int) -> bool:
+        """Whether a longer block is of no use: n meets the budget, or gives a lasting error."""
+        for name in candidates(self.method, self.target, n):
+            if self._bounds_suffice(KINDS[name], n):
+                return True
+        return self._build(n) is not None
+
+    def _bounds_suffice(self, kind: Kind, n: int) -> bool:
+        """Whether bounds show that this kind meets the budget at n, which spares building it."""
+        return bool(kind.meets_by_bounds(self.target, n, self.bits, self.budget))
+
+    def _code(self, n: int, method: str) -> Code | None:
+        """That method's code with exactly the bits at n, if it meets the budget."""
+        return most_bits_within(self.target, n, self.budget, method, self.bits, self.bits)
+
+    def _build(self, n: int) -> Code | ILDError | None:
+        """The code at n, or a lasting error, which every longer block would give too, or None."""
+        result: Code | ILDError | None
+        try:
+            result = self._code(n, self.method)
+        except OutOfMemoryError:  # it depends on the machine, so it must not steer the search
+            raise
+        except LimitError as error:
+            result = error
+        except BelowFloor as error:  # callers, and their pickles, see only the public errors
+            result = ILDError(*error.args)
+        if result is not None:
+            self._latest = {n: result}
+        return result
 
 
 @overload
@@ -168,9 +282,10 @@ def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Number, method: str = 
     RangeCode(pmf=Target([4, 3, 2, 1]), n=1024, bits=1785)
     """
     check_method(method)
-    target, n = as_any_target(pmf), block_length(n)
+    target = as_any_target(pmf)
+    n = block_length(n)
     budget = read_budget(max_divergence)
-    kind = KINDS[candidates(method, target, 1)[0]]
+    kind = _leading_kind(method, target)
     check_carries_bits(target.branching)
     try:
         code = most_bits_within(target, n, budget, method)
@@ -182,7 +297,8 @@ def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Number, method: str = 
             f"at n = {n}; raise n, or the budget",
             kind,
         )
-    return _with_advice(code, kind)
+    _warn_of_flaws(code, kind)
+    return code
 
 
 @overload
@@ -256,48 +372,21 @@ def design_for_bits(
     LLFCode(pmf=Target([89, 11]), n=741, bits=256)
     """
     check_method(method)
-    target, size, budget = as_any_target(pmf), integer(bits, "bits", 1), read_budget(max_divergence)
-    kind = KINDS[candidates(method, target, 1)[0]]
+    target = as_any_target(pmf)
+    bits = integer(bits, "bits", 1)
+    budget = read_budget(max_divergence)
+    kind = _leading_kind(method, target)
     check_carries_bits(target.branching)
-    longest = min(MAX_N, MAX_RANK_BITS // (target.branching - 1).bit_length())
-    if not budget:  # only an exactly even code will do, and longer blocks do not make one
-        longest = min(longest, 4 * size + 64)
-    found: dict[int, Code | ILDError] = {}
-
-    def build(n: int) -> Code | ILDError | None:
-        """The code at n, or an error that every longer block would give too, or None."""
-        try:
-            result: Code | ILDError | None = most_bits_within(target, n, budget, method, size, size)
-        except OutOfMemoryError:
-            raise
-        except (LimitError, BelowFloor) as error:
-            result = error if isinstance(error, LimitError) else ILDError(*error.args)
-        if result:
-            found.clear()  # a code may hold a large table
-            found[n] = result
-        return result
-
-    def is_too_short(below: int) -> bool:
-        n = below + 1
-        kinds = candidates(method, target, n)
-        return not (
-            any(KINDS[k].meets_by_bounds(target, n, size, budget) for k in kinds) or build(n)
+    search = _LengthSearch(target, bits, budget, method)
+    result = search.run(kind.length_near(target, bits, budget))
+    if result is None:
+        raise _refusal(
+            f"no block of up to {search.longest:,} letters provably carries {show(bits)} bits "
+            f"within max_divergence = {show(max_divergence)}; "
+            "choose fewer bits, or a larger budget",
+            kind,
         )
-
-    n = 1 + count_true(is_too_short, longest, kind.length_near(target, size, budget))
-    if method in ("auto", "best") and isinstance(target, Target) and n > 1:
-        # The bits drop where LLF's table ends, so a block before that may do although n - 1 fails.
-        last = count_true(lambda below: KINDS["llf"].reaches(target, below + 1), n - 1, n - 1)
-        if 0 < last < n - 1 and (
-            KINDS["llf"].meets_by_bounds(target, last, size, budget)
-            or most_bits_within(target, last, budget, "llf", size, size)
-        ):
-            n = 1 + count_true(is_too_short, last, last if n < 2 * last else 0)
-    result = None if n > longest else found.get(n) or build(n)
-    if isinstance(result, Code):
-        return _with_advice(result, kind)
-    raise result or _refusal(
-        f"no block of up to {longest:,} letters provably carries {show(size)} bits within "
-        f"max_divergence = {show(max_divergence)}; choose fewer bits, or a larger budget",
-        kind,
-    )
+    if isinstance(result, ILDError):
+        raise result
+    _warn_of_flaws(result, kind)
+    return result
