@@ -56,8 +56,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _remark(message: object) -> None:
-    """One line, which advises a flag where the library advises a class."""
+    """Print one line, which advises a flag where the library advises a class or an argument."""
     text = re.sub(r"(\. |or )VariableLengthCode", r"\1--method variable", str(message))
+    text = text.replace("give start", "give --start").replace(
+        "use normalize=True", "use --normalize"
+    )
     files.tell(" ".join(["ildcore:", *text.splitlines()]))
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import os
 from typing import Any
 
 from .._support.integers import block_length
@@ -22,6 +23,9 @@ from .options import command, positive, whole, wholes
 from .summary import summary
 from .symbols import Symbols
 
+_NO_SYMBOLS = (
+    "design writes --alphabet only from --sample or from a matrix's labels; pass your own to encode"
+)
 _SIZES = ("bits", "K", "rate")
 _OF_BLOCKS = ("n", "max_divergence", *_SIZES)
 _OPTIONS = {option.name: option for kind in KINDS.values() for option in kind.options}
@@ -66,6 +70,34 @@ def _product(options: argparse.Namespace) -> Code:
         raise ILDError(str(error)) from None
 
 
+def _reads_alphabet(options: argparse.Namespace) -> bool:
+    """Whether --alphabet names the user's own file, for --end-with. Otherwise it is written."""
+    if options.alphabet is None or options.end_with is None or options.sample is not None:
+        return False
+    return (
+        options.transitions is None or options.alphabet == "-" or os.path.exists(options.alphabet)
+    )
+
+
+def _own_alphabet(path: str, size: int, labels: Symbols | None) -> Symbols:
+    """The symbols in the user's file. They may rename a matrix's labels, but not reorder them."""
+    own = symbols.read(path, size)
+    if labels and set(own.texts) == set(labels.texts) and own.texts != labels.texts:
+        raise ILDError(
+            f"{path} has the matrix's labels in another order than its rows; remove it, and it "
+            "will be written anew"
+        )
+    return own
+
+
+def _alphabet_file(alphabet: Symbols | None, options: argparse.Namespace) -> str:
+    """What is written to --alphabet."""
+    if not alphabet:
+        raise ILDError(_NO_SYMBOLS)
+    with files.blaming(options.sample or options.transitions):
+        return symbols.checked(alphabet.texts).to_json()
+
+
 def _variable_code(options: argparse.Namespace) -> tuple[VariableLengthCode, Symbols | None]:
     if _given(options, *_OF_BLOCKS):
         raise ILDError("--method variable has no blocks; leave out -n, the size and the budget")
@@ -73,15 +105,16 @@ def _variable_code(options: argparse.Namespace) -> tuple[VariableLengthCode, Sym
         raise ILDError("give at most one of --multiple-of and --end-with")
     (target, alphabet), own = targets.read(options), _given(options, *_OPTIONS)
     if options.end_with is not None:
-        if not alphabet and options.alphabet is None:
+        if _reads_alphabet(options):
+            alphabet = _own_alphabet(options.alphabet, len(target), labels=alphabet)
+        if not alphabet:
             raise ILDError("--end-with needs symbols; give --sample, or a list as --alphabet")
-        known = alphabet or symbols.read(options.alphabet, len(target))
-        own["end"] = known.ending_with(options.end_with)
+        own["end"] = alphabet.ending_with(options.end_with)
     return VariableLengthCode(target, **own), alphabet
 
 
 def _build(options: argparse.Namespace) -> tuple[Code | VariableLengthCode, Symbols | None]:
-    """The code, and the symbols of its sample."""
+    """The code, and its symbols if they are known."""
     method, size, own = _method(options), _given(options, *_SIZES), _given(options, *_OPTIONS)
     if method == "variable":
         return _variable_code(options)
@@ -122,10 +155,12 @@ def _least_divergence(kinds: list[str], target: BaseTarget, n: int, **keywords: 
 
 
 def _outputs(options: argparse.Namespace) -> dict[str, str]:
-    """The paths to write, by their flags. Without a sample, the alphabet file is an input."""
-    outputs = _given(options, "output", *["alphabet"] * (options.sample is not None))
-    if options.alphabet is not None and not _given(options, "sample", "end_with"):
-        raise ILDError("design writes --alphabet only from --sample; pass your own to encode")
+    """The paths to write, by their flags."""
+    outputs = _given(options, "output")
+    if options.alphabet is not None and not _reads_alphabet(options):
+        if not _given(options, "sample", "transitions"):
+            raise ILDError(_NO_SYMBOLS)
+        outputs["alphabet"] = options.alphabet
     if sum(map(files.is_standard_output, outputs.values())) > 1:
         raise ILDError("-o and --alphabet cannot both be standard output; name a file")
     named = _given(options, "output", "alphabet", *targets.FILES)
@@ -149,12 +184,14 @@ def run(options: argparse.Namespace) -> None:
                 f"--max-divergence {show(budget)}; raise that, or choose another method or size"
             )
         text = summary(code, budget)
+        contents = {"output": code.to_json()} if "output" in opened else {}
+        if "alphabet" in opened:
+            contents["alphabet"] = _alphabet_file(alphabet, options)
         for name, file in opened.items():
-            content = alphabet if alphabet and name == "alphabet" else code
-            files.write_all(file, content.to_json().encode() + b"\n")
+            files.write_all(file, contents[name].encode() + b"\n")
             file.flush()  # a full disk shows before either file takes its name
     (files.tell if any(map(files.is_standard_output, outputs.values())) else print)(text)
-    if alphabet and list(outputs) == ["output"]:
+    if options.sample is not None and list(outputs) == ["output"]:
         files.tell(
             "ildcore: warning: the symbols were not saved; for a text cover, run this again with "
             "--alphabet FILE, and pass that file to encode and decode"
@@ -187,7 +224,7 @@ def add_commands(commands: Any) -> None:
         "variable for a sample or a matrix without -n",
     )
     add("-o", "--output", metavar="FILE", help="where the description goes; - for standard output")
-    add("--alphabet", metavar="FILE", help="where the symbols of --sample go")
+    add("--alphabet", metavar="FILE", help="where a sample's symbols or a matrix's labels go")
     named = ", ".join(f"{word} for {method}" for word, method in _NAMED_SIZES.items())
     size = parser.add_mutually_exclusive_group().add_argument
     size("--bits", type=whole, help="bits a block")

@@ -46,7 +46,8 @@ class _Number:
         self.spelling, self.value = spelling, Decimal(spelling)
 
 
-def _checked(entries: list[object]) -> Symbols:
+def checked(entries: Sequence[object]) -> Symbols:
+    """The symbols of these strings and numbers, if a cover can tell them all apart."""
     texts: list[str] = []
     places: dict[Hashable, int] = {}
     for place, entry in enumerate(entries, 1):
@@ -75,10 +76,13 @@ def read(path: str, size: int) -> Symbols:
     """The symbols for a code with so many letters."""
     with files.blaming(path):
         data = files.read_whole(path, MAX_JSON_BYTES, b"[")
-        entries = text.json_list(data, '["yes", "no"]', parse_int=_Number, parse_float=_Number)
+        wanted = 'it must be a JSON list such as ["yes", "no"]'
+        entries = text.json_value(text.whole(data), wanted, parse_int=_Number, parse_float=_Number)
+        if not isinstance(entries, list):
+            raise ILDError(wanted)
         if len(entries) != size:
             raise ILDError(
                 f"it has {len(entries):,} symbols, and the code has {size:,} letters; give the "
                 "alphabet that belongs to this code"
             )
-        return _checked(entries)
+        return checked(entries)

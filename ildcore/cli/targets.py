@@ -1,18 +1,13 @@
 """The target of `design` and `sweep`: a pmf, or else from a sample or a transition matrix."""
 
 import argparse
-import io
-import warnings
-from typing import Any
-
-from numpy.lib import format as npy
 
 from ..errors import ILDError
 from ..kinds import KINDS
-from ..limits import MAX_JSON_BYTES, MAX_SAMPLE_BYTES
+from ..limits import MAX_SAMPLE_BYTES
 from ..targets.iid import Target, as_target
 from ..targets.markov import MarkovTarget
-from . import files, samples, text
+from . import files, samples, text, transitions
 from .histogram import Choices
 from .options import add_target, count, target_of, words
 from .symbols import Symbols
@@ -30,31 +25,11 @@ _ONLY_FOR = dict.fromkeys(Choices._fields, ("pmf", "pmf_file")) | {
 def add_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
     source = add_target(parser, required).add_argument
     source("--sample", metavar="FILE", help="a text, to which the target is fitted")
-    source("--transitions", metavar="FILE", help="a Markov chain's square matrix: JSON or .npy")
+    source("--transitions", metavar="FILE", help="a square matrix: a table, JSON or .npy")
     add = parser.add_argument_group("how to read --sample and --transitions").add_argument
     add("--split", choices=samples.SPLITS, help="the symbols of the sample (default: chars)")
     add("--order", type=count, metavar="N", help="a symbol depends on the N before it (default 1)")
     add("--start", type=words, metavar="PMF", help="of the first letter (default: stationary)")
-
-
-def _matrix(data: bytes) -> Any:
-    if not data.startswith(npy.MAGIC_PREFIX):
-        return text.json_list(data, "[[0.9, 0.1], [0.3, 0.7]]")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return npy.read_array(io.BytesIO(data), allow_pickle=False)
-    except Exception:  # NumPy evaluates the header as Python, and lets errors of any type through
-        raise ILDError("the array is damaged, or holds objects; save it again as numbers") from None
-
-
-def _of_transitions(options: argparse.Namespace) -> MarkovTarget:
-    data = files.read_whole(options.transitions, MAX_JSON_BYTES, b"[" + npy.MAGIC_PREFIX[:1])
-    try:
-        return MarkovTarget(_matrix(data), start=options.start, normalize=options.normalize)
-    except (ILDError, TypeError) as error:
-        message = str(error).replace("normalize=True", "--normalize")
-        raise ILDError(message.replace("give start", "give --start")) from None
 
 
 def _flags(names: tuple[str, ...]) -> str:
@@ -62,7 +37,7 @@ def _flags(names: tuple[str, ...]) -> str:
 
 
 def read(options: argparse.Namespace) -> tuple[Target | MarkovTarget, Symbols | None]:
-    """The target, and the symbols if it is from a sample."""
+    """The target, and the symbols of a sample or the labels of a matrix."""
     source = next((name for name in SOURCES if getattr(options, name) is not None), None)
     if source is None:
         raise ILDError("give the target as --pmf or --pmf-file, or as --sample or --transitions")
@@ -74,7 +49,7 @@ def read(options: argparse.Namespace) -> tuple[Target | MarkovTarget, Symbols | 
         return target_of(options), None
     with files.blaming(getattr(options, source)):
         if source == "transitions":
-            return _of_transitions(options), None
+            return transitions.read(options.transitions, options.start, options.normalize)
         sample = text.strictly_decoded(files.pieces_within(options.sample, MAX_SAMPLE_BYTES))
         order = 1 if options.order is None else options.order
         return samples.fit(sample, options.split or "chars", order)

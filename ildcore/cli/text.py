@@ -107,16 +107,12 @@ def code_points(text: str) -> NDArray[np.uint32]:
     return np.frombuffer(text.encode("utf-32-le"), "<u4")
 
 
-def json_list(data: bytes, example: str, **hooks: Any) -> list[Any]:
-    """The list in a JSON file. The hooks are those of `json.loads`."""
-    text, wanted = whole(data), f"it must be a JSON list such as {example}"
+def json_value(text: str, wanted: str, **hooks: Any) -> Any:
+    """What a JSON text holds. An error says what is `wanted`. The hooks are `json.loads`'s."""
     try:
-        value = json.loads(text, **hooks)
+        return json.loads(text, **hooks)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise ILDError(f"{wanted}, and is not valid JSON: {error}") from None
-    if not isinstance(value, list):
-        raise ILDError(wanted)
-    return value
 
 
 def is_plain(text: str) -> bool:

@@ -256,7 +256,7 @@ def test_a_warning_is_one_line(run):
         ("--transitions bad", b"[[0.9, 0.3], [1, 1]]", "--normalize"),
         ("--transitions bad", b"[[1, 1, 1], [1, 1, 1]]", "square"),
         ("--transitions bad", b"[[1, null], [1, 1]]", "must be a number"),
-        ("--transitions bad", b"1,2\n3,4", "JSON list"),
+        ("--transitions bad", b"[[1, 2] [3, 4]]", "JSON list"),
         ("--transitions bad", b"\x93NUMPY\1\0", "damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
