@@ -9,7 +9,7 @@ import pytest
 from helpers import run_python
 from platforms import HAS_GLIBC
 
-from ildcore import ILDError, LimitError, MarkovTarget
+from ildcore import ILDError, LimitError, MarkovTarget, from_json
 from ildcore.targets import automaton, fitting
 
 
@@ -121,3 +121,16 @@ target = ildcore.MarkovTarget.fit(np.tile(period, 250), 3)
 print(target == ildcore.MarkovTarget.fit(period, 3), target.states, round(target.entropy, 2))
 """
     assert run_python(program, 2).split() == ["True", "85", "2.0"]
+
+
+@pytest.mark.slow
+@capped
+def test_the_same_on_the_command_line(tmp_path):
+    period = np.random.default_rng(5).integers(0, 4, 10**6, np.uint8)
+    period[:4] = range(4)  # the letters are numbered as their symbols first appear
+    sample, code, alphabet = (tmp_path / name for name in ("sample", "code.json", "bases.json"))
+    sample.write_bytes(np.frombuffer(b"ACGT", np.uint8)[period].tobytes() * 250)
+    arguments = ["design", "--sample", sample, "--order", 3, "-o", code, "--alphabet", alphabet]
+    run_python(f"from ildcore.cli import main; assert not main({list(map(str, arguments))})", 2)
+    sample.unlink()
+    assert from_json(code.read_text()).target == MarkovTarget.fit(period, 3)
