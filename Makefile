@@ -36,7 +36,7 @@ test-slow: .venv/with-test
 lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint ildcore/_kernels/*/*.pyx ildcore/_kernels/*/*.pxd
+	PATH="$(BIN):$$PATH" cython-lint ildcore/_kernels/*/*.pyx ildcore/_kernels/*/*.pxd bench/*.pyx
 	$(BIN)/mypy
 
 wheel-check: .venv/with-test

@@ -32,6 +32,7 @@ KERNEL_LAYERS = [
     "automata",
     "ranking",
     "tables",
+    "counting",
     "sampling",
     "coders",
     "ranges",

@@ -43,7 +43,7 @@ def order_classes(
     if weights[0] == weights[-1]:
         return sorter.finish()
     bits = _KEY_BITS - n.bit_length()
-    costs = _costs(weights, bits)
+    costs = fixed_point_costs(weights, bits)
     error = 4 * n  # each of the n letters of each of two classes is off by less than 2
     unsettled = sorter.split(costs, error)
     while unsettled:
@@ -52,12 +52,12 @@ def order_classes(
             break
         while (excess := _spread(gram, [costs[g] for g in groups]).bit_length() - _KEY_BITS) < 0:
             bits *= 2
-            costs = _costs(weights, bits)
+            costs = fixed_point_costs(weights, bits)
         unsettled = sorter.split([cost >> excess for cost in costs], error)
     return sorter.finish()
 
 
-def _costs(weights: Sequence[mpz], bits: int) -> list[mpz]:
+def fixed_point_costs(weights: Sequence[mpz], bits: int) -> list[mpz]:
     """ln(largest weight / weight), in a unit that gives the largest cost at most `bits` bits.
 
     Each is rounded down by less than 2 units, which stays true if low bits are shifted out.
@@ -96,11 +96,11 @@ def _are_tied(gram: NDArray[np.int64], weights: Sequence[mpz]) -> bool:
             return False
     return not any(
         _spread(gram, [gmpy2.remove(weight, factor)[1] for weight in weights])
-        for factor in _coprime_factors(set(weights))
+        for factor in coprime_factors(set(weights))
     )
 
 
-def _coprime_factors(numbers: Iterable[mpz]) -> list[mpz]:
+def coprime_factors(numbers: Iterable[mpz]) -> list[mpz]:
     """Pairwise coprime numbers above 1, such that each given one is a product of their powers."""
     factors: list[mpz] = []
     waiting = list(numbers)
