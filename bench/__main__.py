@@ -8,7 +8,7 @@ import gmpy2
 
 from . import commit
 
-PARTS = ("speed", "memory", "bytes", "setup", "spectrum", "waits", "stream", "theorem")
+PARTS = ("speed", "counting", "memory", "bytes", "setup", "spectrum", "waits", "stream", "theorem")
 
 
 def processor():

@@ -119,7 +119,7 @@ def test_design_for_bits_looks_below_the_end_of_the_table(monkeypatch):
     [
         ((BINARY, 10, 0), ILDError, "no block"),
         ((FOUR, 10**30, 1e-6), ILDError, "no block"),
-        ((FOUR, 10_000, 1e-6, "llf"), LimitError, "class table"),
+        ((FOUR, 10_000, 1e-6, "llf"), LimitError, "counts up to"),
         ((FOUR, 100, 1e-50, "range"), ILDError, "rounding"),
         (([0, 1], 1, 1), ILDError, "one possible letter"),
         ((FOUR, 0, 1e-6), ILDError, "at least 1"),

@@ -94,7 +94,11 @@ class Plan:
                 f"{mebibytes(self.bytes)}, and the limit is {mebibytes(MAX_TABLE_BYTES)}; "
                 "choose a smaller n, or RangeCode or ClasswiseCode, which need no table"
             )
-        if not self.fits:
+        self.check_probabilities()
+
+    def check_probabilities(self) -> None:
+        """Raise if the exact probability of a string would be too long."""
+        if self.weight_bits > MAX_PROBABILITY_BITS:
             raise LimitError(
                 f"the probability of a string would have {self.weight_bits:,} bits, and the limit "
                 f"is {MAX_PROBABILITY_BITS:,}; round the pmf, or use RangeCode"

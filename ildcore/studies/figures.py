@@ -43,7 +43,7 @@ ENERGIES, SHAPING_RATE = (1, 9, 25, 49), 1.5  # the amplitudes 1, 3, 5 and 7 of 
 _FLOOR = 1e-6
 _THEOREM_FLOOR = -12  # a power of ten
 _BUDGET, _SHAPING_BUDGET = 1e-6, 0.01
-_LONGEST_LLF = 256  # of the overview's lengths, the last at which a class table of FOUR fits
+_LONGEST_LLF = 4096  # of the overview's lengths, the last that LLF reaches for FOUR
 
 
 def overview() -> Any:
@@ -182,7 +182,7 @@ def rate_loss() -> Any:
     # Each line has its style, the powers of two that are its lengths, and its code at a length.
     lines: dict[str, tuple[str, range, Callable[[int], Code]]] = {
         f"range, D ≤ {budget}": ("^-", range(4, 15), lambda n: design(target, n, budget, "range")),
-        f"LLF, D ≤ {budget}": ("o-", range(4, 8), lambda n: design(target, n, budget, "llf")),
+        f"LLF, D ≤ {budget}": ("o-", range(4, 13), lambda n: design(target, n, budget, "llf")),
         f"CCDM, rate {rate}": (
             "x-",
             range(4, 15),

@@ -18,6 +18,7 @@ from ..._support.arrays import Bytes, Letters, as_letters, letter_dtype, raw
 from ..._support.randomness import Source
 from . import batches
 
+_MANY = 64  # messages in one call of `write_many`
 _LONGEST_PACKED = 1 << 15  # letters; eight longer blocks would be too large a chunk
 
 
@@ -50,18 +51,26 @@ class BlockCoder(ABC):
         """Why this word of possible letters is no codeword."""
         return self.reason
 
+    def write_many(self, messages: list[mpz], source: Source, threads: int) -> list[Letters]:
+        """`write` for each message."""
+        return [self.write(message, source) for message in messages]
+
+    def read_many(self, words: list[Letters], threads: int) -> list[mpz | None]:
+        """`read` for each word."""
+        return [self.read(word) for word in words]
+
     def write_rows(self, rows: Bytes, words: Letters, source: Source, threads: int) -> None:
         """Fill each row of `words` with a word for that row of bits."""
-        for row, word in zip(rows, words):
-            message = int.from_bytes(np.packbits(row).tobytes(), "big") >> (-len(row) % 8)
-            word[:] = self.write(mpz(message), source)
+        for first in range(0, len(rows), _MANY):
+            part = slice(first, first + _MANY)
+            words[part] = self.write_many(list(map(_message_of, rows[part])), source, threads)
 
     def read_rows(self, words: Letters, rows: Bytes | None, threads: int) -> NDArray[np.bool_]:
         """Which words are codewords. `rows`, if given, gets their bits, and zeros for the rest."""
-        messages = [self.read(word) for word in words]
-        for row, message in zip(() if rows is None else rows, messages):
-            packed = (int(message or 0) << (-len(row) % 8)).to_bytes((len(row) + 7) // 8, "big")
-            row[:] = np.unpackbits(np.frombuffer(packed, np.uint8), count=len(row))
+        messages = self.read_many(list(words), threads)
+        if rows is not None:
+            for row, message in zip(rows, messages):
+                row[:] = _bits_of(message or 0, len(row))
         return np.array([message is not None for message in messages], bool)
 
     def decode_blocks(
@@ -158,3 +167,14 @@ class CompiledBlocks(BlockCoder):
         with batches.runner(min(threads, len(spans))) as run:
             run(functools.partial(job, *span) for span in spans)
         return packed, valid.view(bool)
+
+
+def _message_of(bits: Bytes) -> mpz:
+    padding = -len(bits) % 8
+    return mpz(int.from_bytes(np.packbits(bits).tobytes(), "big") >> padding)
+
+
+def _bits_of(message: int, width: int) -> Bytes:
+    padding = -width % 8
+    packed = (int(message) << padding).to_bytes((width + padding) // 8, "big")
+    return np.unpackbits(np.frombuffer(packed, np.uint8), count=width)

@@ -10,14 +10,21 @@ from ..._kernels.coders.llf import LLFCoder
 from ..._kernels.tables.allotments import LLFAllotments
 from ..._support.arrays import Floats
 from ..._support.floats import log2
+from ..._support.frozen import lazy
 from ..._support.progress import working
+from ...classes.grouping import Grouping
+from ...classes.table import ClassTable, Plan
 from ...errors import LimitError
 from ...limits import MAX_LOAD_BITS
 from ...measures.interval import Interval
+from ..common.blocks import BlockCoder
 from ..partitioned.code import PartitionedCode
 from ..partitioned.runs import Run, weights_of
-from . import divergence
+from . import divergence, frequencies, reach
+from .counted_coder import CountedCoder
+from .counter import ClassCounter
 from .runs import llf_runs
+from .without_table import by_spectrum
 
 __all__ = ["LLFCode"]
 
@@ -55,12 +62,18 @@ class LLFCode(PartitionedCode):
     ILDError
         If there are fewer strings than messages, or an argument is out of range.
     LimitError
-        If the table of classes is past a limit; see docs/limits.md.
+        If the classes are too many even to count; see docs/limits.md. Where no class table fits,
+        also for `typical`, for `random_bits`, and for a rate above the entropy.
 
     Notes
     -----
     This is the paper's Algorithm 1 with the least likely string first (Section VI-C). With the
     keywords of `bounds.theorem` it is the code of Theorem 2.
+
+    Where a table of all classes fits, a word takes microseconds. Beyond that the code counts the
+    strings before each word's class, which takes milliseconds to seconds. It is the same code
+    either way. Without the table `divergence()` is `bounds.llf`, and there are no exact
+    probabilities of messages or words.
 
     Examples
     --------
@@ -68,17 +81,64 @@ class LLFCode(PartitionedCode):
     >>> code = LLFCode([0.89, 0.11], 1024, bits=376)
     >>> code.decode(code.encode(12345))
     12345
+    >>> counting = LLFCode([4, 3, 2, 1], 1024, bits=1799)
+    >>> counting.decode(counting.encode(12345)), counting.divergence() <= 1e-6
+    (12345, True)
     """
 
     kind = "llf"
+
+    counter: ClassCounter | None = None
+    """What finds the positions of classes, if no table fits."""
+
+    def _checked_plan(self) -> Plan:
+        return reach.checked_plan(self.target, self.n, self.typical, self.random_bits)
+
+    def _build(self, plan: Plan) -> None:
+        if plan.fits:
+            super()._build(plan)
+        else:
+            reach.check_rate(self.target, self.n, self.K)
+            self._set(counter=ClassCounter(self.target, self.n))
+
+    @lazy
+    def table(self) -> ClassTable:
+        """The constructor stores the table if one fits, so this is reached only if none does."""
+        raise LimitError(
+            f"exact probabilities need the class table, which does not fit at n = {self.n:,}; "
+            "divergence(), which is bounds.llf here, needs none"
+        )
+
+    @property
+    def grouping(self) -> Grouping:
+        return self.counter.grouping if self.counter else self.table.grouping
+
+    def _new_block_coder(self) -> BlockCoder:
+        if self.counter:
+            return CountedCoder(self.counter, self.K)
+        return super()._new_block_coder()
+
+    def _group_frequencies(self) -> Floats:
+        if self.counter:
+            return frequencies.group_frequencies(self.grouping, self.K)
+        return super()._group_frequencies()
+
+    def _letter_pmf(self) -> Floats:
+        if self.counter:
+            return self.grouping.spread(self._group_frequencies())
+        return super()._letter_pmf()
 
     def _new_kernel(self) -> LLFCoder:
         return LLFCoder(self.table.kernel, mpz(self.K))
 
     def _slot_allotments(self, M: mpz, merge_ties: bool) -> LLFAllotments:
-        """The first K M positions hold M strings of every message, so no later class matters."""
+        """What the messages own of the classes that M slots can reach.
+
+        The first K M positions hold M strings of every message, so no later class matters.
+        """
         table, K = self.table, mpz(self.K)
-        classes = range(table.locate(min(K * M, table.total) - 1) + 1)
+        last_position = min(K * M, table.total) - 1
+        classes = range(table.locate(last_position) + 1)
         lasts = list(table.last_of_levels(classes) if merge_ties else classes)
         weights = list(weights_of(table, len(classes)))
         ends = [table.start(c + 1) for c in lasts]
@@ -88,7 +148,8 @@ class LLFCode(PartitionedCode):
         """What a message owns of each class, from the most likely."""
         table, K = self.table, mpz(self.K)
         for start, size in map(table.span, range(table.classes)):
-            first = (message - (table.total - start - size)) % K
+            less_likely = table.total - start - size
+            first = (message - less_likely) % K
             yield Allotment(first, (size - first + K - 1) // K)
 
     @working("summing a message's strings")
@@ -110,13 +171,17 @@ class LLFCode(PartitionedCode):
         return llf_runs(self.table, mpz(self.K))
 
     def _ideal_divergence(self) -> Interval:
+        if self.counter:
+            return by_spectrum(self.target, self.n, self.K)
         return divergence.divergence(self.table, self.K)
 
     @working("finding the probability of each class")
     def _ideal_class_probabilities(self) -> Floats:
-        """They are right to a fixed number of places, so a rare letter asks for more."""
+        """The probability that a word is of each class.
+
+        They are right to a fixed number of places, so a rare letter asks for more.
+        """
         table = self.table
         rarity = math.ceil(log2(table.target.total) - log2(min(table.grouping.masses)))
-        return divergence.class_probabilities(
-            table, self.K, min(rarity, _FLOAT_BITS) if rarity > _RARE_BITS else 0
-        )
+        extra_depth = min(rarity, _FLOAT_BITS) if rarity > _RARE_BITS else 0
+        return divergence.class_probabilities(table, self.K, extra_depth)

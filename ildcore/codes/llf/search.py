@@ -5,10 +5,12 @@ import functools
 from gmpy2 import mpq
 
 from ...classes.table import Plan, table_of
+from ...measures import spectrum
 from ...targets.iid import Target
 from ..common import by_bounds
 from ..common.base import Code
 from ..common.search import Search
+from . import reach
 from .code import LLFCode
 from .divergence import rough_divergence
 from .without_table import by_likeliest_classes, by_spectrum
@@ -27,7 +29,8 @@ def most_bits(search: Search) -> Code | None:
     rise.
     """
     target, n = search.target, search.n
-    Plan(target, n).check()
+    if not reach.checked_plan(target, n).fits:
+        return _most_counted_bits(search)
     if search.is_ruled_out(meets_by_bounds):
         return None
     table = table_of(target, n)
@@ -37,3 +40,16 @@ def most_bits(search: Search) -> Code | None:
         return search.if_within(code, lambda: rough_divergence(table, code.K))
 
     return search.best(attempt, search.guess)
+
+
+def _most_counted_bits(search: Search) -> Code | None:
+    """The same where no table fits, so that the divergence is `bounds.llf`.
+
+    That interval's upper end need not rise quite evenly. So no float chooses where the search
+    starts: it goes down from the limit.
+    """
+    target, n = search.target, search.n
+    search.most = min(search.most, reach.most_counted_bits(target, n))
+    return search.best(
+        search.attempt_with(LLFCode), lambda: spectrum.most_bits(target, n, search.budget)
+    )

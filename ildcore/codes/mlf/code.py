@@ -80,8 +80,10 @@ class MLFCode(PartitionedCode):
 
     _assignment: MLFAssignment
 
-    def _check(self, plan: Plan) -> None:
+    def _checked_plan(self) -> Plan:
+        plan = Plan(self.target, self.n, self.typical)
         check_size(plan)
+        return plan
 
     @working("assigning the classes to the messages")
     def _assign(self) -> None:

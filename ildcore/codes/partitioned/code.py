@@ -24,6 +24,7 @@ from ..._support.progress import working
 from ..._support.randomness import Rng
 from ..._support.rationals import Number, rational
 from ..._support.showing import show
+from ...classes.grouping import Grouping
 from ...classes.table import ClassTable, Plan, table_of
 from ...errors import ILDError, LimitError
 from ...limits import MAX_RANDOM_BITS, MAX_WEIGHT_BITS
@@ -37,6 +38,9 @@ from ..common.size import check_enough, messages
 from .resolution import ResolutionBlocks, ResolutionCode
 from .runs import Run, joined, probability_of
 
+_BITS_OF_AN_ATTEMPT = 36  # about the random bits that choose a class, and are lost to rounding up
+_BYTES_OF_A_RUN = 400  # for Python's objects, besides the digits of their numbers
+
 
 class PartitionedCode(Code[Target]):
     """A code that gives each string of a class table to one message; see `LLFCode`."""
@@ -44,7 +48,7 @@ class PartitionedCode(Code[Target]):
     typical: mpq | None
     random_bits: int | None
     table: ClassTable
-    _resolution: ResolutionCode | None
+    _resolution: ResolutionCode | None = None
 
     schema: ClassVar[Schema] = {
         **STANDARD,
@@ -64,36 +68,27 @@ class PartitionedCode(Code[Target]):
         random_bits: SupportsIndex | None = None,
     ) -> None:
         target, n = as_target(pmf), block_length(n)
-        K = messages(n, target.support_size, bits, K, rate)
-        if typical is not None:
-            typical = rational(typical, "typical")
-            if max(mpq(typical).as_integer_ratio()).bit_length() > MAX_WEIGHT_BITS:
-                raise LimitError(f"typical has more than {MAX_WEIGHT_BITS:,} bits; round it")
-        if random_bits is not None:
-            random_bits = integer(random_bits, "random_bits")
-            if random_bits > MAX_RANDOM_BITS:
-                raise LimitError(
-                    f"random_bits is {show(random_bits)}, and the limit is {MAX_RANDOM_BITS:,}; "
-                    "leave it out to draw exactly"
-                )
-        plan = Plan(target, n, typical)
-        self._check(plan)
-        if random_bits is not None:
-            plan.check_exact("random_bits")
-        table = table_of(target, n, typical)
-        check_enough(K, table.total, "typical strings")
-        self._set(target=target, n=n, K=K, typical=typical, random_bits=random_bits, table=table)
-        self._assign()
-        slots = (
-            None
-            if random_bits is None
-            else ResolutionCode(table, K, random_bits, self._slot_allotments)
-        )
-        self._set(_resolution=slots)
+        self._set(target=target, n=n)
+        self._set(typical=_read_typical(typical), random_bits=_read_random_bits(random_bits))
+        plan = self._checked_plan()
+        self._set(K=messages(n, target.support_size, bits, K, rate))
+        self._build(plan)
 
-    def _check(self, plan: Plan) -> None:
-        """Refuse what is too large, before anything is built."""
-        plan.check()
+    @abstractmethod
+    def _checked_plan(self) -> Plan:
+        """Plan the class table, and refuse a code that is too large before anything is built."""
+
+    def _build(self, plan: Plan) -> None:
+        """Build the class table, and divide it among the messages."""
+        if self.random_bits is not None:
+            plan.check_exact("random_bits")
+        table = table_of(self.target, self.n, self.typical)
+        check_enough(self.K, table.total, "typical strings")
+        self._set(table=table)
+        self._assign()
+        if self.random_bits is not None:
+            resolution = ResolutionCode(table, self.K, self.random_bits, self._slot_allotments)
+            self._set(_resolution=resolution)
 
     def _assign(self) -> None:
         """Work out which message owns which strings, if the table alone does not tell."""
@@ -128,7 +123,8 @@ class PartitionedCode(Code[Target]):
 
     def _load(self, message: mpz) -> mpz:
         """The total weight of a message's strings."""
-        return self.runs[bisect.bisect_right(self.runs, message, key=lambda r: r.first) - 1].load
+        following = bisect.bisect_right(self.runs, message, key=lambda run: run.first)
+        return self.runs[following - 1].load
 
     def encode(
         self, message: SupportsIndex, *, rng: Rng = None, z: SupportsIndex | None = None
@@ -236,7 +232,9 @@ class PartitionedCode(Code[Target]):
         [(0, 1, mpq(5,8)), (1, 2, mpq(3,16))]
         """
         runs = joined(self.runs)
-        require(len(runs) * (self.table.plan.weight_bits // 4 + self.bits // 3 + 400))
+        fraction_bytes = 2 * self.table.plan.weight_bits // 8
+        message_bytes = self.bits // 3  # for two of Python's integers
+        require(len(runs) * (fraction_bytes + message_bytes + _BYTES_OF_A_RUN))
         with working("reducing the fractions"):
             return [
                 (int(w), int(count), probability_of(self.table, load)) for w, count, load in runs
@@ -276,12 +274,14 @@ class PartitionedCode(Code[Target]):
         array = one_word(word, self.n)
         check_alphabet(array, self.alphabet_size, "word")
         letters = as_letters(array[None], self.alphabet_size)[0][0].copy()
-        place, message = self.table.kernel.place(raw(letters)), self.block_coder.read(letters)
+        place = self.table.kernel.place(raw(letters))
+        message = self.block_coder.read(letters)
         if place is None or message is None:
             return mpq(0)
+        c, rank = place
         if self._resolution:
-            return mpq(self._resolution.slots(message, *place), self.K * self._resolution.M)
-        return mpq(self.table.weight(place[0]), self.K * self._load(message))
+            return mpq(self._resolution.slots(message, c, rank), self.K * self._resolution.M)
+        return mpq(self.table.weight(c), self.K * self._load(message))
 
     def random_entropy(self) -> float:
         """Find how much randomness a word holds beyond its message.
@@ -310,11 +310,22 @@ class PartitionedCode(Code[Target]):
         if self._resolution:
             return self._resolution.entropy()
         # The mean of -log2 Q^n(word) is log2 K + H(word | message) + D.
-        table, total = self.table, self.target.total
-        nats = [float((real(total - weight, 64) / weight).log1p()) for weight in table.weights]
-        frequencies = table.group_frequencies(self._ideal_class_probabilities())
-        surprise = self.n * math.fsum(frequencies * nats)
-        return max(0.0, surprise / math.log(2) - log2(self.K) - float(self.divergence()))
+        total = self.target.total
+        weights = [self.target.weights[group[0]] for group in self.grouping.groups]
+        surprisals = [float((real(total - weight, 64) / weight).log1p()) for weight in weights]
+        mean_nats = self.n * math.fsum(self._group_frequencies() * surprisals)
+        return max(0.0, mean_nats / math.log(2) - log2(self.K) - float(self.divergence()))
+
+    @property
+    def grouping(self) -> Grouping:
+        """The groups of letters that the classes count."""
+        return self.table.grouping
+
+    def _group_frequencies(self) -> Floats:
+        """How often the letters of each group occur in the output."""
+        if self._resolution:
+            return self.table.group_frequencies(self._resolution.class_probabilities)
+        return self.table.group_frequencies(self._ideal_class_probabilities())
 
     def _divergence(self) -> Interval:
         if self._resolution:
@@ -322,19 +333,15 @@ class PartitionedCode(Code[Target]):
         return self._ideal_divergence()
 
     def _letter_pmf(self) -> Floats:
-        def group_frequencies() -> Floats:
-            if self._resolution:
-                return self.table.group_frequencies(self._resolution.class_probabilities)
-            return self.table.group_frequencies(self._ideal_class_probabilities())
-
         def probability(word: Letters) -> float:
             return ratio(*self.probability(word).as_integer_ratio())
 
-        return one_to_many.letter_pmf(self, self.table.grouping, group_frequencies, probability)
+        return one_to_many.letter_pmf(self, self.grouping, self._group_frequencies, probability)
 
     def _new_block_coder(self) -> BlockCoder:
         reason = f"its letter counts are not typical for typical={show(self.typical)}"
-        footprint, random_bits = self.table.grouping.footprint, one_to_many.spare_bits(self) + 36
+        footprint = self.grouping.footprint
+        random_bits = one_to_many.spare_bits(self) + _BITS_OF_AN_ATTEMPT
         ideal = CompiledBlocks(
             self._new_kernel(), self.n, self.alphabet_size, reason, footprint, random_bits
         )
@@ -342,3 +349,24 @@ class PartitionedCode(Code[Target]):
 
     def _fields(self) -> dict[str, Any]:
         return {**super()._fields(), "typical": self.typical, "random_bits": self.random_bits}
+
+
+def _read_typical(value: Number | None) -> mpq | None:
+    if value is None:
+        return None
+    typical = rational(value, "typical")
+    if max(typical.as_integer_ratio()).bit_length() > MAX_WEIGHT_BITS:
+        raise LimitError(f"typical has more than {MAX_WEIGHT_BITS:,} bits; round it")
+    return typical
+
+
+def _read_random_bits(value: SupportsIndex | None) -> int | None:
+    if value is None:
+        return None
+    random_bits = integer(value, "random_bits")
+    if random_bits > MAX_RANDOM_BITS:
+        raise LimitError(
+            f"random_bits is {show(random_bits)}, and the limit is {MAX_RANDOM_BITS:,}; "
+            "leave it out to draw exactly"
+        )
+    return random_bits
