@@ -149,12 +149,38 @@ class _LengthSearch:
 
     def run(self, guess: int) -> Code | ILDError | None:
         """The code, or the error that the n it needs gives, or None if no n is long enough."""
-        n = _first_length(self._is_long_enough, self.longest, guess)
+        if self.method == "llf":
+            n = self._length_for_llf(guess)
+        else:
+            n = _first_length(self._is_long_enough, self.longest, guess)
         if self.method in _CHOOSING_METHODS and isinstance(self.target, Target):
             n = self._shorter_within_the_table(n)
         if n > self.longest:
             return None
         return self._latest.get(n) or self._build(n)
+
+    def _length_for_llf(self, guess: int) -> int:
+        """Search the lengths at which LLF's table fits, and only if those fail, the longer ones.
+
+        Without its table LLF has a wider interval. So a block past the end may fail, although one
+        before the end meets the budget.
+        """
+
+        def has_table(n: int) -> bool:
+            return KINDS["llf"].reaches(self.target, n)
+
+        def ends_the_first_search(n: int) -> bool:
+            return not has_table(n) or self._is_long_enough(n)
+
+        n = _first_length(ends_the_first_search, self.longest, guess)
+        if n > self.longest or has_table(n):
+            return n
+        last = n - 1  # the longest block with a table
+
+        def is_enough(more: int) -> bool:
+            return self._is_long_enough(last + more)
+
+        return last + _first_length(is_enough, self.longest - last, guess - last)
 
     def _shorter_within_the_table(self, n: int) -> int:
         """A length at which LLF's table fits and the budget is met, if there is one; else n.
@@ -250,7 +276,8 @@ def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Number, method: str = 
     method : {"auto", "best", "llf", "mlf", "classwise", "range", "markov"}, optional
         New programs should pass "best": the most bits among LLF, where its table fits, the range
         code and the classwise code, in that order among equals. "auto" is LLF where its table
-        fits, and else the classwise code. For a `MarkovTarget` both are "markov".
+        fits, and else the classwise code. For a `MarkovTarget` both are "markov". "llf" also goes
+        on where no table fits, at milliseconds to seconds a word.
 
     Returns
     -------
