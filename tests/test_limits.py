@@ -4,14 +4,14 @@ import pytest
 from helpers import run_python
 from platforms import HAS_GLIBC
 
-from ildcore import LimitError, LLFCode, Target
+from ildcore import LimitError, OptimalDM, Target
 from ildcore.classes import table
 
 pytestmark = pytest.mark.unsanitized
 
 PAST_A_LIMIT = """
 LLFCode([89, 11], 10**7 + 1, bits=1)
-LLFCode([4, 3, 2, 1], 1024, bits=1700)
+LLFCode([4, 3, 2, 1], 10**4, bits=1700)
 LLFCode(range(1, 257), 10**5, bits=1)
 LLFCode(range(1, 200), 10**5, bits=1, typical=0.5)
 LLFCode([2**60000, 1], 10**6, bits=1)
@@ -83,7 +83,7 @@ def test_a_need_just_past_its_limit_reads_as_more(monkeypatch):
         table.Plan(Target([89, 11]), 23_548).check_exact("this")
     monkeypatch.setattr(table, "MAX_TABLE_BYTES", 1 << 20)
     with pytest.raises(LimitError, match="in 2 MiB, and the limit is 1 MiB"):
-        LLFCode([88, 13], 13_200, bits=1)
+        OptimalDM([88, 13], 13_200, bits=1)
 
 
 class TestWhenMemoryRunsOut:
