@@ -13,11 +13,11 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from .._kernels.arithmetic.memory import require
+from .._kernels.arithmetic.portable import log2, running_log_sums
 from .._kernels.tables.explicit import ExplicitTable
 from .._kernels.tables.pair import PairTable
 from .._kernels.tables.table import Table
 from .._support.arrays import Floats, Letters
-from .._support.floats import log2
 from .._support.frozen import lazy
 from .._support.progress import working
 from .._support.showing import mebibytes, show
@@ -175,12 +175,12 @@ class ClassTable:
     @lazy
     def log_ends(self) -> Floats:
         """Of the number of strings up to the end of each class. A guess only."""
-        return np.logaddexp2.accumulate(self.kernel.log_sizes)
+        return running_log_sums(self.kernel.log_sizes)
 
     @lazy
     def log_rests(self) -> Floats:
         """The same from the other end: for the last class, the last two, and so on."""
-        return np.logaddexp2.accumulate(self.kernel.log_sizes[::-1])
+        return running_log_sums(self.kernel.log_sizes[::-1])
 
     def counts(self, c: int) -> list[int]:
         """The number of letters of each group in class c."""

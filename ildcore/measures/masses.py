@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from .._kernels.arithmetic import portable
 from .._kernels.arithmetic.reals import Real
 from .._support.arrays import Floats
-from .._support.floats import log2
 from ..classes.table import ClassTable
 from .effort import Effort
 
@@ -63,7 +63,7 @@ class Masses:
         logs = self.table.log_masses[first:stop]
         if not logs.size:
             return self.zero
-        large = logs > logs.max() - self.effort.depth - math.log2(logs.size)
+        large = logs > logs.max() - self.effort.depth - portable.log2(logs.size)
         classes = (np.flatnonzero(large) + first).tolist()
         return sum(self.of_classes(classes), self.bound(logs[~large]))
 
@@ -98,17 +98,17 @@ def log_sum(logs: Floats) -> float:
     if not logs.size:
         return -math.inf
     top = float(logs.max())
-    return top + math.log2(np.exp2(logs[logs > top - 80] - top).sum())
+    return top + portable.log2(portable.total(portable.exp2(logs[logs > top - 80] - top)))
 
 
 def log_heads(table: ClassTable) -> Floats:
     """For each class, log2 of the mass of all earlier classes."""
-    return np.append(-np.inf, np.logaddexp2.accumulate(table.log_masses[:-1]))
+    return np.append(-np.inf, portable.running_log_sums(table.log_masses[:-1]))
 
 
 def log_tails(table: ClassTable) -> Floats:
     """For each class, log2 of its mass together with all later classes."""
-    return np.logaddexp2.accumulate(table.log_masses[::-1])[::-1]
+    return portable.running_log_sums(table.log_masses[::-1])[::-1]
 
 
 def those_that_count(table: ClassTable, K: int, log_scale: float, effort: Effort) -> range:
@@ -117,6 +117,11 @@ def those_that_count(table: ClassTable, K: int, log_scale: float, effort: Effort
     A string belongs to one message in K, whose term it can move by at most `weight_bits` nats. The
     strings on either side of the range can so move the figure by about 2^-depth of itself.
     """
-    few = log2(K) + min(log_scale, 0) - effort.depth - math.log2(table.plan.weight_bits + 1)
+    few = (
+        portable.log2(K)
+        + min(log_scale, 0)
+        - effort.depth
+        - portable.log2(table.plan.weight_bits + 1)
+    )
     before, after = (int(np.searchsorted(logs, few)) for logs in (table.log_ends, table.log_rests))
     return range(before, table.classes - after)

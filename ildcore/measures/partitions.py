@@ -12,8 +12,8 @@ from collections.abc import Callable
 import numpy as np
 from gmpy2 import mpq, mpz
 
+from .._kernels.arithmetic import portable
 from .._kernels.arithmetic.reals import Real, TooWide
-from .._support.floats import log2
 from .._support.monotone import count_true
 from ..classes.table import ClassTable
 from .effort import ROUGH, Effort, refine
@@ -37,7 +37,7 @@ def lower(table: ClassTable, K: mpz) -> Interval:
     """
     if K * table.weight(0) <= table.scale:
         return ZERO
-    guess = int((table.log_probabilities >= -log2(K)).sum())
+    guess = int((table.log_probabilities >= -portable.log2(K)).sum())
     heavy = count_true(lambda c: K * table.weight(c) >= table.scale, table.classes, guess)
 
     def nats(effort: Effort) -> Real:
@@ -79,8 +79,11 @@ def _limit_nats(table: ClassTable, K: mpz) -> Callable[[Effort], Real]:
     """The limit at a given effort. A class is heavy if each of its strings has its own message."""
     last = table.locate(K - 1)
     # A guess in floats: p times the messages still free after the class exceeds the tail after it.
-    free = 1 - np.exp2(np.minimum(table.log_ends[:last] - log2(K), -1e-12))
-    alone = table.log_probabilities[:last] + log2(K) + np.log2(free) > log_tails(table)[1:][:last]
+    free = 1 - portable.exp2(np.minimum(table.log_ends[:last] - portable.log2(K), -1e-12))
+    alone = (
+        table.log_probabilities[:last] + portable.log2(K) + portable.log2(free)
+        > log_tails(table)[1:][:last]
+    )
 
     def nats(effort: Effort) -> Real:
         masses = Masses(table, effort)
@@ -111,12 +114,12 @@ def _cuts_worth_trying(table: ClassTable, K: mpz) -> range:
 
     Both forms are tried, because floats resolve only the one that is far from 1.
     """
-    spreads, tails = table.log_probabilities + log2(K), log_tails(table)
+    spreads, tails = table.log_probabilities + portable.log2(K), log_tails(table)
     heads = log_heads(table)
-    sums = np.logaddexp2(heads, spreads)
+    sums = np.maximum(heads, spreads) + portable.log2(1 + portable.exp2(-abs(heads - spreads)))
     with np.errstate(divide="ignore"):
         most, least = (
-            tails + by + np.log2(1 - np.exp2(np.minimum(spreads - tails - 2 * by, 0)))
+            tails + by + portable.log2(1 - portable.exp2(np.minimum(spreads - tails - 2 * by, 0)))
             for by in (_MARGIN, -_MARGIN)
         )
     cuts = np.flatnonzero(

@@ -1,9 +1,9 @@
 """Upper bounds on products of power series with non-negative coefficients, in floating point.
 
-No term is negative, so each rounding costs a factor of at most 1 + 2^-52, in whatever order sums
-are taken. The roundings are counted. Terms that are too small to matter are cut off, and a bound on
-their sum is carried along. An alphabet may bring tens of thousands of short series, so many are
-held side by side in one array, and each step is taken for all of them at once.
+No term is negative, so each rounding costs a factor of at most 1 + 2^-52. The roundings are
+counted. Terms that are too small to matter are cut off, and a bound on their sum is carried along.
+An alphabet may bring tens of thousands of short series, so many are held side by side in one array,
+and each step is taken for all of them at once.
 """
 
 from collections.abc import Sequence
@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kernels.arithmetic import portable
 from .._support.arrays import Floats
 
 Integers = NDArray[np.int64]
 
 FAINT = 2.0**-70  # terms below this fraction of a series' largest are bounded, not kept
-_PIECE = 4096  # terms in one call to NumPy, so that Ctrl-C does not wait long
 
 
 class Series(NamedTuple):
@@ -61,25 +61,15 @@ def trimmed(series: Series) -> Series:
     return Series(terms, lengths, firsts + lows - starts, dropped, shifts + scales, roundings + 2)
 
 
-def _convolve(a: Floats, b: Floats) -> Floats:
-    if len(a) <= _PIECE:
-        return np.convolve(a, b)
-    result = np.zeros(len(a) + len(b) - 1)
-    for at in range(0, len(a), _PIECE):
-        piece = np.convolve(a[at : at + _PIECE], b)
-        result[at : at + len(piece)] += piece
-    return result
-
-
 def _multiply_pairs(series: Series) -> Series:
     """The products of series 0 and 1, 2 and 3, and so on. An odd one out stays as it is."""
     terms, lengths, firsts, dropped, shifts, roundings = series
     starts, paired = _starts(lengths), len(lengths) // 2 * 2
     a, b = slice(0, paired, 2), slice(1, paired, 2)
     each = [terms[at : at + length] for at, length in zip(starts.tolist(), lengths.tolist())]
-    sums, new_lengths = np.add.reduceat(terms, starts), lengths[a] + lengths[b] - 1
+    sums, new_lengths = portable.totals(terms, lengths), lengths[a] + lengths[b] - 1
     products = Series(
-        terms=np.concatenate(list(map(_convolve, each[a], each[b]))),
+        terms=np.concatenate(list(map(portable.convolve, each[a], each[b]))),
         lengths=new_lengths,
         firsts=firsts[a] + firsts[b],
         dropped=dropped[a] * (sums[b] + dropped[b]) + dropped[b] * sums[a],

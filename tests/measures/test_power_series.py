@@ -10,14 +10,11 @@ import pytest
 from ildcore import Target, design
 from ildcore.codes.classwise import moment
 from ildcore.codes.classwise.saddle import Saddle
-from ildcore.measures import power_series
 from ildcore.measures.power_series import Series, product, trimmed
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 7, 12])
-@pytest.mark.parametrize("piece", [3, 4096])
-def test_a_product_bounds_each_exact_coefficient_closely(count, piece, monkeypatch):
-    monkeypatch.setattr(power_series, "_PIECE", piece)
+def test_a_product_bounds_each_exact_coefficient_closely(count):
     rng = random.Random(count)
     factors = [
         [rng.random() * 2.0 ** -rng.choice([0, 3, 90]) for _ in range(rng.randint(1, 9))]

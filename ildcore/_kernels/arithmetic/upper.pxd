@@ -4,9 +4,9 @@
 # 6 n of them, counting each as often as it is raised to a power; with n < 2^24 that is under
 # 2^-34 in all.
 
-from libc.math cimport log2
 from libc.stdint cimport int64_t, uint64_t
 
+from .elementary cimport portable_log2
 from .gmp cimport Int, bit_length, limbs, word_at
 from .machine cimport uint128, word_bits
 
@@ -70,4 +70,4 @@ cdef inline Upper plus(Upper a, Upper b) noexcept nogil:
 
 
 cdef inline double log2_of(Upper a) noexcept nogil:
-    return log2(<double>a.mantissa) + a.exponent
+    return portable_log2(<double>a.mantissa) + a.exponent

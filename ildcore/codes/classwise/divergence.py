@@ -11,16 +11,15 @@ terms are too small to be worth summing.
 """
 
 import contextlib
-import math
 from collections.abc import Callable
 
 import numpy as np
 from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
+from ..._kernels.arithmetic import portable
 from ..._kernels.arithmetic.reals import Real, TooWide, real
 from ..._support.arrays import Floats
-from ..._support.floats import log2
 from ...classes.table import ClassTable, Plan
 from ...measures import likeliest
 from ...measures.effort import ROUGH, Effort, refine
@@ -32,7 +31,7 @@ from ...targets.iid import Target
 
 def reaching(table: ClassTable, K: int) -> NDArray[np.bool_]:
     """Which classes have K strings or more."""
-    gaps = table.kernel.log_sizes - log2(K)
+    gaps = table.kernel.log_sizes - portable.log2(K)
     result = gaps > 0
     for c in np.flatnonzero(abs(gaps) < 2.0**-8).tolist():
         result[c] = table.span(c)[1] >= K
@@ -72,11 +71,11 @@ def _bracket(size: int, K: int, precision: int) -> Real:
 def _nats(table: ClassTable, K: int) -> Callable[[Effort], Real]:
     large = reaching(table, K)
     # log2 of a bound on what each class adds, to a or to the mean of the bracket
-    logs = table.log_masses + np.where(large, 2 * (log2(K) - table.kernel.log_sizes), 0)
+    logs = table.log_masses + np.where(large, 2 * (portable.log2(K) - table.kernel.log_sizes), 0)
 
     def nats(effort: Effort) -> Real:
         masses = Masses(table, effort)
-        summed = logs > logs.max() - effort.depth - math.log2(logs.size)
+        summed = logs > logs.max() - effort.depth - portable.log2(logs.size)
         refused = masses.bound(logs[~summed & ~large])
         refused = sum(masses.of_classes(np.flatnonzero(summed & ~large).tolist()), refused)
         uneven = masses.bound(logs[~summed & large])

@@ -14,6 +14,7 @@ import math
 
 import numpy as np
 
+from ..._kernels.arithmetic import portable
 from ..._kernels.arithmetic.reals import Real, real
 from ..._support.arrays import Floats
 from ...measures.interval import INFINITE, PRECISION, ZERO, Interval, in_bits
@@ -64,13 +65,13 @@ def log_moment(saddle: Saddle, t_grid: int) -> Real:
     total = t * real(n, PRECISION).log_factorial() - log_x * n
     per_weight = {v: (log_x + t * real(v, PRECISION).log()).exp() for v in set(saddle.sizes)}
     log_divisor = functools.cache(lambda k: t * real(k, PRECISION).log_factorial())
-    all_weights, log_n = real(saddle.total, PRECISION), math.log(n)
+    all_weights, log_n = real(saddle.total, PRECISION), portable.log(n)
     zs, modes = [], []
     for weight, size in zip(saddle.weights, saddle.sizes):
         # z = q v^t x, rounded up: raising z raises every coefficient.
         exact = per_weight[size] * weight / all_weights
         z = max(float(exact.upper()) * (1 + 2.0**-50), 2.0**-200)
-        mode = int(math.exp(min(math.log(z) / rough_t, log_n)))
+        mode = int(portable.exp(min(portable.log(z) / rough_t, log_n)))
         if mode:  # the series is divided by its term at the mode, which is taken out here
             over, under = z.as_integer_ratio()
             total += (real(over, PRECISION) / under).log() * mode
@@ -87,8 +88,8 @@ def log_moment(saddle: Saddle, t_grid: int) -> Real:
     kept = float(series.terms[at]) if 0 <= at < len(series.terms) else 0.0
     over, under = (kept + float(series.dropped[0])).as_integer_ratio()
     coefficient = real(over, PRECISION) / under
-    total += coefficient.log() + real(2, PRECISION).log() * int(series.shifts[0])
-    return total + real(int(series.roundings[0]) + 1, PRECISION, -52)
+    log_kept = coefficient.log() + real(2, PRECISION).log() * int(series.shifts[0])
+    return total + (log_kept + real(int(series.roundings[0]) + 1, PRECISION, -52))
 
 
 def divergence(target: Target, n: int, K: int) -> Interval:

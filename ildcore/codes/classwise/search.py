@@ -1,10 +1,10 @@
 """How `design` finds the size of a classwise code."""
 
 import functools
-import math
 
 from gmpy2 import mpq
 
+from ..._kernels.arithmetic import portable
 from ...classes.grouping import Grouping
 from ...classes.table import Plan, table_of
 from ...measures import spectrum
@@ -12,7 +12,7 @@ from ...measures.interval import INFINITE, Interval
 from ...targets.iid import Target
 from ..common import by_bounds
 from ..common.base import Code
-from ..common.search import Search, log_nats
+from ..common.search import Search
 from . import class_sample
 from .code import ClasswiseCode
 from .divergence import by_likeliest_classes, rough_divergence
@@ -44,8 +44,9 @@ def most_bits(search: Search) -> Code | None:
 
     def guess() -> int:
         if table:
-            return int(search.guess() - (len(grouping.groups) - 1) * math.log2(n) / 2)
-        return int(saddle_of(target, n).most_bits(min(log_nats(search.budget), -1e-3)))
+            return int(search.guess() - (len(grouping.groups) - 1) * portable.log2(n) / 2)
+        log_budget = float(search.nats.log()) if search.budget else -1e9
+        return int(saddle_of(target, n).most_bits(min(log_budget, -1e-3)))
 
     def attempt(bits: int) -> Code | None:
         if not class_sample.is_in_reach(grouping, 1 << bits):

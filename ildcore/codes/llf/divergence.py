@@ -34,9 +34,9 @@ from typing import NamedTuple
 import gmpy2
 import numpy as np
 
+from ..._kernels.arithmetic.portable import log2
 from ..._kernels.arithmetic.reals import Real, TooWide
 from ..._support.arrays import Floats
-from ..._support.floats import log2
 from ...classes.table import ClassTable
 from ...measures.effort import ROUGH, Effort, efforts, refine, too_hard
 from ...measures.excess import excess

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from gmpy2 import mpz
 
+from ..._kernels.arithmetic import portable
 from ..._kernels.arithmetic.reals import Real
 from ..._support.arrays import Floats
 from ..._support.progress import working
@@ -106,11 +107,11 @@ def prefix_divergence(table: ClassTable, K: int) -> Interval:
 def _guesses(table: ClassTable, log_sizes: Floats) -> Floats:
     """The divergence of the most likely 2^log_size strings, in floating point."""
     costs = np.maximum(-table.log_probabilities, 1e-300)
-    means = np.exp2(
-        np.logaddexp2.accumulate(table.kernel.log_sizes + np.log2(costs)) - table.log_ends
+    means = portable.exp2(
+        portable.running_log_sums(table.kernel.log_sizes + portable.log2(costs)) - table.log_ends
     )
     c = np.minimum(np.searchsorted(table.log_ends, log_sizes), table.classes - 1)
-    full = np.where(c > 0, np.exp2(np.minimum(table.log_ends[c - 1] - log_sizes, 0)), 0)
+    full = np.where(c > 0, portable.exp2(np.minimum(table.log_ends[c - 1] - log_sizes, 0)), 0)
     return np.asarray(full * means[c - 1] + (1 - full) * costs[c] - log_sizes)
 
 
