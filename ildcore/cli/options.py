@@ -12,7 +12,7 @@ from ..limits import MAX_HISTOGRAM_BYTES
 from ..targets.iid import NORMALIZE_CALL, Target
 from . import files
 from .histogram import DECIMAL_MARKS, DELIMITERS, Choices, reading_of
-from .histogram.series import differences
+from .histogram.vectors import differences
 
 
 def command(

@@ -90,7 +90,7 @@ def test_a_comment_still_names_a_column_with_a_mistyped_count(count):
         read(f"# count size\n50,64\n{count},512\n21,1400\n".encode())
 
 
-def test_running_sums_of_shares_are_not_sent_to_normalize():
+def test_running_sums_of_proportions_are_not_sent_to_normalize():
     data = b"0 0\n100 0.2\n500 0.35\n1000 0.8\n1500 1\n"
     with pytest.raises(ILDError, match="pass --cumulative") as refusal:
         read(data)

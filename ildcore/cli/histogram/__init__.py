@@ -48,7 +48,7 @@ def _readings(data: bytes, choices: Choices, given: Choices) -> list[Reading]:
 
 
 def _is_rival(other: Reading, best: Reading) -> bool:
-    """Whether it is as usual as the best. So are near shares that a comma may have cut in two."""
+    """Whether it is as usual as the best. So are near proportions that a comma may have cut in two."""
     is_cut = other.is_near and not (best.support.is_framed or best.is_near)
     is_level = other.support[:4] == best.support[:4]
     is_outweighed = best.support.is_numbered and (other.is_near or len(best.target) > 2)

@@ -9,19 +9,19 @@ from ...errors import ILDError
 from . import names
 from .cells import Table, number
 from .comments import COMMENT
-from .series import Series
+from .vectors import Vector
 
 _MOST_COMPARED = 8  # columns, each with each
 
 
-def _is_named(column: Series) -> bool:
-    return column.is_called(names.PERHAPS_VALUES if column.are_shares else names.VALUES)
+def _is_named(column: Vector) -> bool:
+    return column.is_called(names.PERHAPS_VALUES if column.are_proportions else names.VALUES)
 
 
-class _Columns(list[Series]):
+class _Columns(list[Vector]):
     """A table's columns, each known by its position from 0."""
 
-    def __init__(self, columns: list[Series]) -> None:
+    def __init__(self, columns: list[Vector]) -> None:
         super().__init__(columns)
         self.numeric = [i for i, column in enumerate(self) if column.is_numeric]
         self.has_text = len(self.numeric) < len(self)
@@ -83,7 +83,7 @@ class _Columns(list[Series]):
             *(of_running_sums if cumulative else [self._is_source]),
             lambda i: _is_named(self[i]),
             lambda i: not is_plainly_labels(i),
-            lambda i: self[i].are_shares,
+            lambda i: self[i].are_proportions,
             lambda i: self[i].is_called(names.PERHAPS_VALUES),
             lambda i: i not in labels,
         ]
@@ -94,7 +94,7 @@ class _Columns(list[Series]):
     def rivals(self, at: int) -> list[int]:
         """Those that the user may have meant, unless its name or sum vouches for the chosen one."""
         chosen, others = self[at], [i for i in self.numeric if i != at]
-        if chosen.are_shares:  # they may be the rounded shares of an earlier column
+        if chosen.are_proportions:  # they may be the rounded proportions of an earlier column
             return [i for i in others if i < at and chosen.agrees_with(self[i])]
         may_be_labels = chosen.is_rising and at < self.numeric[-1]
         if names.VALUES.fullmatch(chosen.name) or (_is_named(chosen) and not may_be_labels):
@@ -128,7 +128,7 @@ class _Columns(list[Series]):
                 table.doubts.warn(what, "labels", f"--column {i + 1}")
 
 
-def named_from_above(table: Table, columns: list[Series], is_needed: bool = False) -> list[Series]:
+def named_from_above(table: Table, columns: list[Vector], is_needed: bool = False) -> list[Vector]:
     """The columns, named by the nearest title or comment above them that has a word for each.
 
     A line that reads like a title counts only if it `is_needed`, as nothing else would decide.
@@ -144,11 +144,11 @@ def named_from_above(table: Table, columns: list[Series], is_needed: bool = Fals
         for words in ([cell.text.lstrip("# ") for cell in row.cells], re.split(r"[\s,;|]+", text)):
             is_named = may_name and any(map(names.PERHAPS_VALUES.search, words))
             if len(words) == len(columns) and (is_named or table.choices.column in words):
-                return list(map(Series, columns, words))
+                return list(map(Vector, columns, words))
     return columns
 
 
-def _has_labels_for_values(columns: list[Series]) -> bool:
+def _has_labels_for_values(columns: list[Vector]) -> bool:
     """Whether the names call a column the values although it has words in it.
 
     Then they are no names. "# Letter counts" above "50,e" has a word for each column by chance.
@@ -157,11 +157,11 @@ def _has_labels_for_values(columns: list[Series]) -> bool:
     return any(cell.is_word for column in named for cell in column)
 
 
-def column_of_values(table: Table, series: list[Series]) -> tuple[int, Series]:
+def column_of_values(table: Table, series: list[Vector]) -> tuple[int, Vector]:
     """The column that the rules choose, after its position from 0."""
     columns = _Columns(series)
     by_shape = columns.candidates(table.choices.cumulative)
-    is_settled = len(by_shape) == 1 and columns[by_shape[0]].are_shares
+    is_settled = len(by_shape) == 1 and columns[by_shape[0]].are_proportions
     if is_settled or any(column.is_called(names.PERHAPS_VALUES) for column in columns):
         return _chosen(table, columns, by_shape)
     is_needed = len(by_shape) == 2 and not table.header and columns[by_shape[1]].is_rising
@@ -180,7 +180,7 @@ def column_of_values(table: Table, series: list[Series]) -> tuple[int, Series]:
     return at, values
 
 
-def _chosen(table: Table, columns: _Columns, by_shape: list[int]) -> tuple[int, Series]:
+def _chosen(table: Table, columns: _Columns, by_shape: list[int]) -> tuple[int, Vector]:
     """The choice under these columns' names. `by_shape` are the candidates without any."""
     found = columns.candidates(table.choices.cumulative)
     at = found[-1] if found else len(columns) - 1

@@ -3,7 +3,7 @@
 import re
 
 from .cells import SPREADSHEET_ERROR, Row, Table
-from .series import Series
+from .vectors import Vector
 
 COMMENT = re.compile(rf" *(?!{SPREADSHEET_ERROR})#(?![,;|\t])")
 
@@ -12,7 +12,7 @@ def _like_the_data(hashed: list[Row], data: list[Row]) -> list[Row]:
     """Those that have their numbers where the data have, or a gap there amid the data."""
     model = (data or hashed)[-1].cells
     shaped = [row.cells for row in data if len(row.cells) == len(model)] or [model]
-    columns = list(map(Series, zip(*(shaped[1:] or shaped))))  # the first row may be a header
+    columns = list(map(Vector, zip(*(shaped[1:] or shaped))))  # the first row may be a header
     numeric = [i for i, column in enumerate(columns) if i and column.is_numeric]
     amid = range(data[0].line, data[-1].line) if data else ()
     return [
@@ -28,10 +28,10 @@ def _like_the_data(hashed: list[Row], data: list[Row]) -> list[Row]:
 
 
 def _are_comments(rows: list[Row], data: list[Row], others: list[Row]) -> bool:
-    """The sum of shares tells. Otherwise it takes one that stands, or is written, as no row is."""
-    without, including = (Series(row.cells[-1] for row in part) for part in (data, data + rows))
-    if (including.are_shares or without.are_shares) and including.total != without.total:
-        return not including.are_shares or including.miss > without.miss
+    """The sum of proportions tells. Otherwise it takes one that stands, or is written, as no row is."""
+    without, including = (Vector(row.cells[-1] for row in part) for part in (data, data + rows))
+    if (including.are_proportions or without.are_proportions) and including.total != without.total:
+        return not including.are_proportions or including.miss > without.miss
     first, label = (data or rows)[0].line, rows[0].cells[0].text
     above = [row for row in others if row.line < first and len(row.cells) == len(rows[0].cells)]
     forms = [row.cells[0].form for row in data if not row.is_numbered]

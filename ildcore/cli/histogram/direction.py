@@ -8,12 +8,12 @@ from ...errors import ILDError
 from . import names
 from .cells import Cell, Table
 from .columns import column_of_values, named_from_above
-from .series import Series
+from .vectors import Vector
 
 
 class Found(NamedTuple):
-    values: Series
-    labels: list[Series]  # the other columns, or rows, that are not all numbers
+    values: Vector
+    labels: list[Vector]  # the other columns, or rows, that are not all numbers
     where: str  # for the report, such as "column 2"
 
 
@@ -42,23 +42,23 @@ def _along(table: Table, heads: list[Cell], at: int) -> Found:
             question = f"{table.place(first)} may start with a row number"
             table.doubts.ask(question, {"header": True}, {"skip_rows": header.line})
         skip = skip or not heads[0].text
-    values = Series(cells[skip:], first.text * skip)
-    if skip and not labels and first.ends_in_a_number and not values.are_shares:
+    values = Vector(cells[skip:], first.text * skip)
+    if skip and not labels and first.ends_in_a_number and not values.are_proportions:
         raise table.no_number(first)
     where = f"row {at + 1}" if len(table.rows) > 1 else "one row"
-    return Found(values, [Series(labels[skip:])] if labels else [], where)
+    return Found(values, [Vector(labels[skip:])] if labels else [], where)
 
 
-def _row_of_values(table: Table, columns: list[Series]) -> int | None:
+def _row_of_values(table: Table, columns: list[Vector]) -> int | None:
     """Of two rows with no header, the one that has the values. None if each row is a letter."""
     first, is_titled = columns[0], all(cell.is_word for cell in columns[0])
-    top, bottom = (Series(row.cells[is_titled:]) for row in table.rows)
+    top, bottom = (Vector(row.cells[is_titled:]) for row in table.rows)
     for at, row in ((1, bottom), (0, top)):
-        if len(row) > 1 and row.are_shares and max(row.values) < 1:
+        if len(row) > 1 and row.are_proportions and max(row.values) < 1:
             return at
     has_percentages = is_titled and columns[-1].total == 100
-    has_shares = has_percentages or any(column.are_shares for column in columns)
-    if len(top) < 2 or (len(columns) <= 3 and has_shares):
+    has_proportions = has_percentages or any(column.are_proportions for column in columns)
+    if len(top) < 2 or (len(columns) <= 3 and has_proportions):
         return None
     if len(columns) > 2 or not (top.is_rising and bottom.is_numeric):
         is_named = names.LABELS.search(first[0].text) or names.PERHAPS_VALUES.search(first[1].text)
@@ -79,7 +79,7 @@ def find_values(table: Table) -> Found:
     heads = (blank * (len(heads) < length) + heads + blank * length)[:length]  # one short in R
     is_title = header and table.is_sentence(header) and names.TITLE.search(header.text)
     known = ["" if is_title and not choices.column else head.text for head in heads]
-    columns = list(map(Series, zip(*(row.cells for row in table.rows)), known))
+    columns = list(map(Vector, zip(*(row.cells for row in table.rows)), known))
     is_bare = len(table.rows) == 2 and not header and choices.header is None
     if choices.row is not None:
         return _along(table, heads, _index(choices.row, [cell.text for cell in columns[0]], "row"))

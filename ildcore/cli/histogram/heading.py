@@ -8,7 +8,7 @@ heading with a number in it, and the row above may be a letter whose value is sp
 from ...errors import ILDError
 from . import names
 from .cells import Cell, Row, Table
-from .series import Series
+from .vectors import Vector
 
 _YEARS = range(1900, 2100)
 _MOST_TITLES = 20  # lines that are tested for being one, each against all the data
@@ -35,8 +35,8 @@ class _Shape:
         most = max(found)
         self.numeric = [i for i, count in zip(numeric, found) if count >= most - 1]
 
-    def below(self, at: int, column: int = 0) -> Series:
-        return Series(row.cells[column] for row in self.rows[at + 1 :] if column < len(row.cells))
+    def below(self, at: int, column: int = 0) -> Vector:
+        return Vector(row.cells[column] for row in self.rows[at + 1 :] if column < len(row.cells))
 
     def is_as_long(self, row: Row) -> bool:
         return len(row.cells) == len(self.last.cells) or row.width == self.width
@@ -100,7 +100,7 @@ class _Shape:
                 (is_named and (is_odd or is_unlike or value.value in _YEARS))
                 or (is_unlike and row.is_set_apart)
                 or (is_zero and labels.is_numeric and len(label.text) + len(labels) > 3)
-                or (values.are_shares and not Series([value, *values]).are_shares)
+                or (values.are_proportions and not Vector([value, *values]).are_proportions)
             )
         else:
             return False
@@ -132,7 +132,7 @@ class _Shape:
             is_letter = False
         elif value.text:  # "about 7" is no name of a single column
             is_remark = self.width == 1 and value.ends_in_a_number and not value.text[0].isupper()
-            is_letter = value.is_spoiled or (is_remark and not labels.are_shares)
+            is_letter = value.is_spoiled or (is_remark and not labels.are_proportions)
         else:  # a spreadsheet pads its titles with empty cells
             is_short = any(len(label.text) <= len(c.text) and label.form == c.form for c in labels)
             is_letter = is_like and is_short and not is_cut
@@ -197,7 +197,7 @@ def check_titles(table: Table) -> None:
         return
     row, first = titles[-1], table.rows[0]
     is_like_data = row.cells[row.width - 1].ends_in_a_number or row.cells[0].value is not None
-    is_list = len(table.rows) == 1 and Series(first.cells).is_numeric and table.is_prose(row)
+    is_list = len(table.rows) == 1 and Vector(first.cells).is_numeric and table.is_prose(row)
     is_lost = is_like_data and row.line + 1 == first.line and not (is_list and row.cells[0].is_word)
     valued = [row for row in titles if row.cells[row.width - 1].value is not None]
     if is_lost or len(valued) > 1:

@@ -12,21 +12,21 @@ from .cells import Cell, Row, Table
 from .choices import Choices
 from .direction import find_values
 from .heading import check_titles, without_heading
-from .series import Series, differences
 from .totals import without_total
+from .vectors import Vector, differences
 
 
 class Support(NamedTuple):
     """What speaks for a delimiter and a decimal mark, the weightiest first."""
 
-    is_framed: bool  # counts or shares, with a header of several names or a total that adds up
-    is_exact: bool  # shares that add up with no allowance for rounding
-    is_scaled: bool  # counts or shares; any other values need --normalize
+    is_framed: bool  # counts or proportions, with a header of several names or a total that adds up
+    is_exact: bool  # proportions that add up with no allowance for rounding
+    is_scaled: bool  # counts or proportions; any other values need --normalize
     is_decided: bool  # the rules leave no question open
     is_numbered: bool  # labels that count the rows
 
 
-def _check_values(table: Table, values: Series) -> None:
+def _check_values(table: Table, values: Vector) -> None:
     if len(values) > MAX_LETTERS + 1:  # one may be a total
         raise LimitError(f"it has more than {MAX_LETTERS:,} letters; use a smaller alphabet")
     for cell in values:
@@ -40,7 +40,7 @@ def _check_values(table: Table, values: Series) -> None:
         raise ILDError("its values are all zero; some letter must have a positive probability")
 
 
-def _check_separators(table: Table, values: Series) -> None:
+def _check_separators(table: Table, values: Vector) -> None:
     """1.200 beside 800 is 1200 only where the decimal comma is the custom: between semicolons."""
     is_comma = values[0].point == ","
     marks = [cell.text.count("." if is_comma else ",") for cell in values]
@@ -66,37 +66,37 @@ class Reading:
         if given.decimal is None:
             _check_separators(table, values)
         if given.cumulative:
-            values = Series(c._replace(value=v) for c, v in zip(values, differences(values.values)))
+            values = Vector(c._replace(value=v) for c, v in zip(values, differences(values.values)))
         elif values.look_cumulative:
             self.warnings.append("the values never fall; if they are cumulative, pass --cumulative")
         if not (
-            values.are_exact_shares or found.where == "row 2"
-        ):  # a lost share would show in the sum
+            values.are_exact_proportions or found.where == "row 2"
+        ):  # a lost proportion would show in the sum
             check_titles(table)
         self._values, self.target = values, Target(values.values, normalize=True)
         self.support = self._support()
         self.is_usable = self.support.is_scaled or given.normalize
-        # Whether they look like shares, perhaps with a wrong digit or a lost row.
+        # Whether they look like proportions, perhaps with a wrong digit or a lost row.
         self.is_near = not values.are_counts and (values.is_near_whole or max(values.values) < 1)
 
     def _support(self) -> Support:
         table, values, rows = self._table, self._values, self._table.rows
-        is_scaled = values.are_shares or values.are_counts
+        is_scaled = values.are_proportions or values.are_counts
         titles = [row for row in table.titles[-1:] if row.width == len(rows[0].cells)]
         above = [table.header] if table.header else titles
         has_header = any(row.width > 1 and not table.is_sentence(row) for row in above)
         is_framed = is_scaled and (has_header or bool(self._total and not self.choices.total))
-        first = Series(row.cells[0] for row in rows if row.cells[-1] not in self._total)
+        first = Vector(row.cells[0] for row in rows if row.cells[-1] not in self._total)
         is_numbered = len(first) > 1 and first != values and first.is_counting
         is_decided = not self.doubts.question
-        return Support(is_framed, values.are_exact_shares, is_scaled, is_decided, is_numbered)
+        return Support(is_framed, values.are_exact_proportions, is_scaled, is_decided, is_numbered)
 
     def _sum(self) -> str:
         total = self._values.total
         return show(int(total)) if total > 10**9 else f"{ratio(*total.as_integer_ratio()):.9g}"
 
     def no_scale(self) -> ILDError:
-        """The error for values that are neither counts nor shares."""
+        """The error for values that are neither counts nor proportions."""
         advice = "give whole counts, or pass --normalize to take the values as weights"
         if self._values.look_cumulative and not self.choices.cumulative:
             advice = "the values never fall, so if they are running sums, pass --cumulative"
@@ -120,6 +120,6 @@ class Reading:
         where += f" ({show(named.name)})" if named.name else ""
         text = f"read {len(values):,} {what} from {where}, {table.source}; "
         text += f"skipped {', '.join(skipped) or 'nothing'}"
-        if values.are_shares and not values.are_exact_shares:
-            text += f"; the rounded shares sum to {self._sum()}, and were scaled"
+        if values.are_proportions and not values.are_exact_proportions:
+            text += f"; the rounded proportions sum to {self._sum()}, and were scaled"
         return text

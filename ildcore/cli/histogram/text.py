@@ -12,7 +12,7 @@ from ..text import encoding_of
 from .cells import Cell, Row, Table, check_size, number
 from .choices import DECIMAL_MARKS, DELIMITERS, NOTHING, SPACES, Choices, Doubts
 from .comments import COMMENT, without_comments
-from .series import Series
+from .vectors import Vector
 
 _BINARY_FILES = (b"PK\3\4", b"\x1f\x8b", b"\xd0\xcf\x11")  # zip and xlsx, gzip, xls
 _PLAIN = {
@@ -159,7 +159,7 @@ def uniq_table(lines: list[Line], choices: Choices) -> Table | None:
     if len(set(map(len, words))) > 1 or all(None in map(number, column) for column in zip(*words)):
         return table
     # The labels hold a column of numbers, so this may be any table that is aligned on the right.
-    counts = Series(row.cells[0] for row in rows)
+    counts = Vector(row.cells[0] for row in rows)
     if widths == {4} or not all(re.match(r"[-+.\w]", label) for *_, label in found):
         return None
     if counts.is_rising and not choices.column:

@@ -8,22 +8,22 @@ from ..._support.showing import show
 from . import names
 from .cells import Cell, Table
 from .direction import Found
-from .series import Series
+from .vectors import Vector
 
 _ENDS = {"last": (-1, slice(None, -1)), "first": (0, slice(1, None))}
 
 
 def _is_total(table: Table, found: Found, end: str) -> bool:
     at, rest = _ENDS[end]
-    value, others = found.values.values[at], Series(found.values[rest])
-    if len(others) < 2 or value < max(others.values) or found.values.are_shares:
+    value, others = found.values.values[at], Vector(found.values[rest])
+    if len(others) < 2 or value < max(others.values) or found.values.are_proportions:
         return False
     miss = abs(others.total - value)
     if found.values.are_counts:  # whole percentages are rounded too
         is_sum = not miss or (value == 100 and 2 * miss < min(len(others), 6))
     else:
         is_sum = miss * 10**6 <= others.total or miss < others.rounding
-    if is_sum and others.are_shares:
+    if is_sum and others.are_proportions:
         return True
     texts = [labels[at].text for labels in found.labels if any(cell.text for cell in labels)]
     stands_out = any(labels[at].stands_out_from(labels[rest]) for labels in found.labels)
@@ -47,7 +47,7 @@ def _is_total(table: Table, found: Found, end: str) -> bool:
     return is_sum and is_total
 
 
-def _warn_of_odd_labels(table: Table, labels: Series) -> None:
+def _warn_of_odd_labels(table: Table, labels: Vector) -> None:
     """Rows at either end whose labels are written unlike all those between them."""
     forms = [label.form for label in labels]
     usual = [i for i, form in enumerate(forms) if form == forms[len(forms) // 2]]
@@ -61,13 +61,13 @@ def _warn_of_odd_labels(table: Table, labels: Series) -> None:
             table.doubts.warn(f"the odd label {show(labels[-1].text)}", "a letter", "--total last")
 
 
-def without_total(table: Table, found: Found) -> tuple[Series, list[Cell]]:
+def without_total(table: Table, found: Found) -> tuple[Vector, list[Cell]]:
     """The letters' values, and the total that stood with them, if one did."""
     choices = table.choices
     may_have_total = not (choices.total or choices.cumulative)
     for end, (at, rest) in _ENDS.items():
         if choices.total == end or (may_have_total and _is_total(table, found, end)):
-            return Series(found.values[rest], found.values.name), [found.values[at]]
+            return Vector(found.values[rest], found.values.name), [found.values[at]]
     if found.where.startswith("column") and not choices.total:
         for labels in found.labels:
             _warn_of_odd_labels(table, labels)

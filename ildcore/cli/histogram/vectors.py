@@ -1,4 +1,4 @@
-"""What the cells of a column or row may be: labels that rise, counts, shares or running sums."""
+"""What the cells of a column or row may be: labels that rise, counts, proportions or running sums."""
 
 import itertools
 import re
@@ -13,7 +13,7 @@ from . import names
 from .cells import Cell, plain_digits
 
 
-class Series(list[Cell]):
+class Vector(list[Cell]):
     """The cells of a column or a row, and its name."""
 
     def __init__(self, cells: Iterable[Cell], name: str = "") -> None:
@@ -30,7 +30,7 @@ class Series(list[Cell]):
         self.is_even = self.is_counting or (self.is_rising and len(self) > 2 and len(steps) == 1)
         has_percent = any(cell.text.endswith("%") for cell in self)
         self.are_counts = not has_percent and all(value.denominator == 1 for value in values)
-        self.whole = 100 if self.total > 10 and not has_percent else 1  # if they are shares
+        self.whole = 100 if self.total > 10 and not has_percent else 1  # if they are proportions
         self.miss = abs(self.total / self.whole - 1)
 
     @cached_property
@@ -53,32 +53,34 @@ class Series(list[Cell]):
         return sum((mpq(10) ** power for power in powers), mpq(0)) / 2
 
     @cached_property
-    def are_exact_shares(self) -> bool:
+    def are_exact_proportions(self) -> bool:
         """Whether they sum to 1 or 100 without regard to their digits."""
         return not self.are_counts and self.miss <= sum_tolerance(self[0].epsilon, len(self))
 
     @cached_property
-    def are_shares(self) -> bool:
+    def are_proportions(self) -> bool:
         """Whether they sum to 1 or 100, as nearly as their digits allow."""
         if self.are_counts or not self.is_numeric or min(self.values) < 0:
             return False
-        return self.are_exact_shares or self.miss * self.whole < self.rounding
+        return self.are_exact_proportions or self.miss * self.whole < self.rounding
 
     @property
     def is_near_whole(self) -> bool:
-        return self.are_shares or 50 * self.miss < 1
+        return self.are_proportions or 50 * self.miss < 1
 
     @property
     def look_cumulative(self) -> bool:
         """Values that never fall, and end at 1 or 100, are called so, or are many and whole."""
-        may_be = self.never_falls and self.values[0] < self.values[-1] and not self.are_exact_shares
-        ends_whole, is_many = 100 * Series(self[-1:]).miss < 1, len(self) > 4 and self.are_counts
+        may_be = (
+            self.never_falls and self.values[0] < self.values[-1] and not self.are_exact_proportions
+        )
+        ends_whole, is_many = 100 * Vector(self[-1:]).miss < 1, len(self) > 4 and self.are_counts
         return may_be and (ends_whole or is_many or self.is_called(names.RUNNING_SUMS))
 
     def is_called(self, words: re.Pattern[str]) -> bool:
         return bool(words.search(self.name))
 
-    def agrees_with(self, other: "Series") -> bool:
+    def agrees_with(self, other: "Vector") -> bool:
         """Whether they are in proportion, as nearly as counts and whole percentages are."""
         mine, theirs = self.total or 1, other.total or 1
         gaps = [abs(a / mine - b / theirs) for a, b in zip(self.values, other.values)]
