@@ -1,9 +1,14 @@
 """Reading a histogram however it was saved, or saying why that cannot be done safely.
 
-docs/histograms.md states the rules. A file becomes a table of cells (`text`, `stored`), which loses
-its comments, titles and header (`comments`, `heading`), gives up one column or row (`direction`,
-`columns`), and loses its total (`totals`). Text goes through these steps (`reading`) under each
-delimiter and decimal mark that it could have, and this module takes the best supported reading.
+docs/histograms.md states the rules. The steps are these:
+
+1. The file becomes a table of cells (`text`, `stored`).
+2. The table loses its comments, titles and header (`comments`, `heading`).
+3. One column or row is found to hold the values (`direction`, `columns`).
+4. The values lose their total (`totals`).
+
+A text goes through them (`reading`) under each delimiter and decimal mark that it could have. This
+module takes the best supported reading.
 """
 
 from collections.abc import Iterator
@@ -11,7 +16,8 @@ from typing import Any
 
 from ...errors import ILDError, LimitError
 from ...targets.iid import Target
-from . import stored, text
+from . import stored, text, uniq
+from .cells import Table
 from .choices import DECIMAL_MARKS, DELIMITERS, Choices
 from .reading import Reading
 
@@ -20,39 +26,65 @@ __all__ = ["DECIMAL_MARKS", "DELIMITERS", "Choices", "Reading", "read_histogram"
 _MOST_ANSWERS = 4  # of one question, that are followed and shown
 
 
+def _misfit(table: Table | None) -> tuple[bool, int]:
+    """How badly a syntax fits a text: whether it finds no number, and how many it has garbled."""
+    cells = [cell for row in table.rows for cell in row.cells] if table else []
+    strays = [cell for cell in cells if not cell.is_number]
+    garbled = [cell for cell in strays if cell.is_spoiled or any(map(str.isdigit, cell.text))]
+    return len(strays) == len(cells), len(garbled)
+
+
 def _readings(data: bytes, choices: Choices, given: Choices) -> list[Reading]:
-    """One for each syntax that the file can have. If there is none, the likeliest one's error."""
+    """A reading for each syntax that the file can have, or else the likeliest syntax's error."""
     if data.startswith(stored.NPY_MAGIC):
         return [Reading(stored.npy_table(data, choices), given)]
     content = text.decoded(data)
     if not choices.delimiter and (table := stored.json_table(content, choices)):
         return [Reading(table, given)]
     lines = text.lines_of(content, choices.skip_rows)
-    if not choices.delimiter and (table := text.uniq_table(lines, choices)):
+    if not choices.delimiter and (table := uniq.table_of(lines, choices)):
         return [Reading(table, given)]
+
     readings, failures = [], []
     for syntax in text.syntaxes(lines, choices):
         table = None
         try:
-            readings.append(Reading(table := text.text_table(lines, syntax), given))
+            table = text.text_table(lines, syntax)
+            readings.append(Reading(table, given))
         except LimitError:
             raise
         except ILDError as error:
-            cells = [cell for row in table.rows for cell in row.cells] if table else []
-            strays = [cell for cell in cells if cell.value is None]
-            misfits = sum(c.is_spoiled or any(map(str.isdigit, c.text)) for c in strays)
-            failures.append(((len(strays) == len(cells), misfits), error))
+            failures.append((_misfit(table), error))
     if not readings:
-        raise min(failures, key=lambda failure: failure[0])[1]
+        _, likeliest = min(failures, key=lambda failure: failure[0])
+        raise likeliest
     return readings
 
 
+def _distinct(readings: list[Reading]) -> list[Reading]:
+    """The readings from the best supported down, without those that repeat a better one."""
+    distinct: dict[tuple[Target, bool], Reading] = {}
+    for reading in sorted(readings, key=lambda reading: reading.support, reverse=True):
+        distinct.setdefault((reading.target, reading.is_usable), reading)
+    return list(distinct.values())
+
+
 def _is_rival(other: Reading, best: Reading) -> bool:
-    """Whether it is as usual as the best. So are near proportions that a comma may have cut in two."""
-    is_cut = other.is_near and not (best.support.is_framed or best.is_near)
-    is_level = other.support[:4] == best.support[:4]
-    is_outweighed = best.support.is_numbered and (other.is_near or len(best.target) > 2)
-    return (is_cut or is_level) and not is_outweighed
+    """Whether a reading is as usual as the best one, so that the user must choose."""
+    if other.choices.quotes != best.choices.quotes:
+        return False
+    if best.support.is_numbered and (other.is_near or len(best.target) > 2):
+        return False
+    # The best reading may have cut decimals in two at their commas.
+    may_be_cut = other.is_near and not (best.support.is_framed or best.is_near)
+    return may_be_cut or other.support.is_level_with(best.support)
+
+
+def _is_worth_a_warning(other: Reading, best: Reading) -> bool:
+    """Whether a reading adds up exactly, or has the same two weightiest signs as the best."""
+    if other.support.is_exact:
+        return True
+    return not best.support.is_exact and other.support.is_framed == best.support.is_framed
 
 
 def _answered(data: bytes, reading: Reading, given: Choices) -> Iterator[Reading]:
@@ -61,47 +93,48 @@ def _answered(data: bytes, reading: Reading, given: Choices) -> Iterator[Reading
         yield reading
     for answer in reading.doubts.answers[:_MOST_ANSWERS]:
         try:
-            (other, *_) = _readings(data, reading.choices._replace(**answer), given)
+            other = _readings(data, reading.choices._replace(**answer), given)[0]
         except ILDError:
             continue
         yield from _answered(data, other, given)
 
 
-def _flags(reading: Reading, given: Choices, others: list[Reading]) -> str:
-    """Those that pick a reading. Of its syntax they name only what the others do not share."""
-    choices = reading.choices._replace(normalize=given.normalize or not reading.support.is_scaled)
+def _flags(reading: Reading, given: Choices, among: list[Reading]) -> str:
+    """The flags that pick a reading. They leave out the syntax that all `among` have in common."""
+    normalize = given.normalize or not reading.support.is_scaled
+    choices = reading.choices._replace(normalize=normalize)
     for field in ("delimiter", "decimal", "quotes"):
-        if all(getattr(other.choices, field) == getattr(choices, field) for other in others):
+        if all(getattr(other.choices, field) == getattr(choices, field) for other in among):
             choices = choices._replace(**{field: getattr(given, field)})
     return choices.flags_beyond(given) or reading.choices.flags_beyond(given)
 
 
 def _weights(reading: Reading) -> str:
+    """A reading's weights, for a message."""
     return repr(reading.target).removeprefix("Target(").removesuffix(")")
 
 
 def reading_of(data: bytes, given: Choices) -> Reading:
     """The usual reading of a file under the given choices, or an ILDError that says what to do."""
-    distinct: dict[tuple[Target, bool], Reading] = {}
-    for reading in sorted(_readings(data, given, given), key=lambda r: r.support, reverse=True):
-        distinct.setdefault((reading.target, reading.is_usable), reading)
-    best, *others = distinct.values()
+    best, *others = _distinct(_readings(data, given, given))
     others = [other for other in others if other.is_usable or other.is_near]
-    rivals = [r for r in others if r.choices.quotes == best.choices.quotes and _is_rival(r, best)]
+    plausible = [best, *others]
+    rivals = [other for other in others if _is_rival(other, best)]
+
     if rivals or best.doubts.question:
-        offers = {
-            _flags(answer, given, [best, *others]): _weights(answer)
-            for reading in [best, *rivals]
-            for answer in _answered(data, reading, given)
-        }
+        offers = {}
+        for reading in [best, *rivals]:
+            for answer in _answered(data, reading, given):
+                offers[_flags(answer, given, plausible)] = _weights(answer)
         why = best.doubts.question or "its cells and numbers may be split in two ways"
         shown = ", or ".join(f"{flags} for {weights}" for flags, weights in offers.items())
-        raise ILDError(f"it is ambiguous: {why}" + (f"; pass {shown}" if shown else ""))
+        advice = f"; pass {shown}" if shown else ""
+        raise ILDError(f"it is ambiguous: {why}{advice}")
     if not best.is_usable:
         raise best.no_scale()
     for other in others:
-        if other.support.is_exact or other.support[:2] == best.support[:2]:
-            best.doubts.warn("the text", _weights(best), _flags(other, given, [best, *others]))
+        if _is_worth_a_warning(other, best):
+            best.doubts.warn("the text", _weights(best), _flags(other, given, plausible))
     return best
 
 

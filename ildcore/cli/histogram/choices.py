@@ -36,23 +36,34 @@ class Choices(NamedTuple):
         """What to add to a command line that has `given`."""
         flags = []
         for name, value, old in zip(self._fields, self, given):
-            flag = f"--{'no-' * (value is False)}{name.replace('_', '-')}"
-            if value != old:
-                flags += [flag] if isinstance(value, bool) else [flag, shlex.quote(str(value))]
+            if value == old:
+                continue
+            flag = name.replace("_", "-")
+            if value is True:
+                flags.append(f"--{flag}")
+            elif value is False:
+                flags.append(f"--no-{flag}")
+            else:
+                flags.append(f"--{flag} {shlex.quote(str(value))}")
         return " ".join(flags)
 
 
 @dataclass
 class Doubts:
-    """A step that takes the usual of two readings warns. One that finds neither usual asks."""
+    """What the steps of a reading were unsure of.
+
+    A step that takes the usual of two readings warns. One that finds neither usual asks.
+    """
 
     warnings: list[str] = field(default_factory=list)
     question: str = ""
     answers: list[dict[str, Any]] = field(default_factory=list)  # each a change to the choices
 
     def warn(self, what: str, taken_for: str, flags: str) -> None:
+        """Note the reading that was taken, and the flags for the other."""
         self.warnings.append(f"{what} is read as {taken_for}; if that is wrong, pass {flags}")
 
     def ask(self, question: str, *answers: dict[str, Any]) -> None:
+        """Note a question that the user must answer. Only the first is kept."""
         if not self.question:
             self.question, self.answers = question, list(answers)

@@ -4,6 +4,7 @@ import re
 
 
 def _words(pattern: str) -> re.Pattern[str]:
+    """A pattern that finds these as whole words, in any case. Digits and "_" part words."""
     return re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE)
 
 
@@ -24,4 +25,4 @@ PERHAPS_TOTAL = re.compile(
     r"\W*((sub)?total\w*|somme|suma|insgesamt|(over)?all)\b.*|[Σ∑]|", re.IGNORECASE
 )
 PHRASE = re.compile("[A-Z][a-z]+( [a-z]+)+")  # as a title is written
-UNIT = re.compile(r"[(\[]\D")
+UNIT = re.compile(r"[(\[]\D")  # such as "(bytes)"

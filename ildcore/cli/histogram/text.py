@@ -12,20 +12,29 @@ from ..text import encoding_of
 from .cells import Cell, Row, Table, check_size, number
 from .choices import DECIMAL_MARKS, DELIMITERS, NOTHING, SPACES, Choices, Doubts
 from .comments import COMMENT, without_comments
-from .vectors import Vector
 
 _BINARY_FILES = (b"PK\3\4", b"\x1f\x8b", b"\xd0\xcf\x11")  # zip and xlsx, gzip, xls
+_FULL_WIDTH_OFFSET = 0xFEE0  # from a printable character of ASCII to its full-width form
+# What a word processor or an input method may have typed for plain characters.
 _PLAIN = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\x1a"), ""),
     **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " "),
-    **{0xFEE0 + code: chr(code) for code in range(33, 127)},  # the full-width forms
-    0x2212: "-",
-    0x2019: "'",
+    **{_FULL_WIDTH_OFFSET + code: chr(code) for code in range(ord("!"), ord("~") + 1)},
+    ord("\N{MINUS SIGN}"): "-",
+    ord("\N{RIGHT SINGLE QUOTATION MARK}"): "'",
 }
-# Excel's hint at the delimiter, Markdown's fences and rules, and the foot of a pandas Series.
-_DECORATION = re.compile(r'"?sep=."?|```\w*|[+|: ]*[-=]{3}[-=+|: ]*|(Name: .*)?dtype: [a-zA-Z]+\d*')
-_COUNTED = re.compile(r"( *\d+)(?: (.*))?")
-_QUOTED = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
+_DECORATION = re.compile(
+    r'"?sep=."?'  # Excel's hint at the delimiter
+    r"|```\w*"  # a fence of Markdown
+    r"|[+|: ]*[-=]{3}[-=+|: ]*"  # a rule
+    r"|(Name: .*)?dtype: [a-zA-Z]+\d*"  # the foot of a pandas Series
+)
+_BRACKETED_LIST = re.compile(r"\s*(?:\w+ *= *)?\[([^][]*)\];?")  # as in "p = [5 3 2];"
+_WORD_OR_QUOTATION = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
+_SPACE_AS_LABEL = re.compile('" | .[^ ]')
+_REMARK_AFTER_NUMBER = re.compile(r'(?<=[\d%]) +# +[^\d\s][^"]*$')
+_DIGIT = re.compile(r"\d")
+_MOST_LINES = 4 * MAX_LETTERS + 1  # more than will pass `check_size`
 
 
 class Line(NamedTuple):
@@ -34,162 +43,200 @@ class Line(NamedTuple):
 
 
 def decoded(data: bytes) -> str:
+    """The text of a file, in any encoding."""
+    not_text = ILDError(
+        "it is not a text file, or has a NUL byte; save the histogram as CSV, JSON or .npy"
+    )
     encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise not_text from None
         # Every legacy code page spells numbers alike, and the labels do not matter.
-        text = data.decode("cp1252", "replace") if encoding == "utf-8" else "\0"
+        text = data.decode("cp1252", "replace")
     if "\0" in text or data.startswith(_BINARY_FILES):
-        raise ILDError(
-            "it is not a text file, or has a NUL byte; save the histogram as CSV, JSON or .npy"
-        )
+        raise not_text
     return text.removeprefix("\ufeff")
 
 
+def _numbered(text: str, first_number: int) -> Iterator[Line]:
+    """The lines of a text, with only the first of each run of blank ones."""
+    follows_blank = False
+    for line_number, line in enumerate(text.split("\n"), first_number):
+        is_blank = not line.strip(" \t,;")
+        if not (is_blank and follows_blank):
+            yield Line(line_number, line)
+        follows_blank = is_blank
+
+
 def lines_of(text: str, skip_rows: int | None) -> list[Line]:
-    """Those below the skipped ones, with one for a run of empty ones. A list loses its brackets."""
+    """The lines below the skipped ones, in plain characters. A list loses its brackets."""
+    skipped = skip_rows or 0
     text = text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n")
-    text = "\n".join(text.split("\n")[skip_rows:]).rstrip()
-    if listed := re.fullmatch(r"\s*(?:\w+ *= *)?\[([^][]*)\];?", text):
+    text = "\n".join(text.split("\n")[skipped:]).rstrip()
+    if listed := _BRACKETED_LIST.fullmatch(text):
         text = re.sub(r",\s+", ", ", listed[1])
-    pairs = enumerate(itertools.pairwise(["top", *text.split("\n")]), 1 + (skip_rows or 0))
-    kept = (Line(at, line) for at, (above, line) in pairs if (above + line).strip(" \t,;"))
-    lines = list(itertools.islice(kept, 4 * MAX_LETTERS + 1))  # more than will pass the check
-    rows = sum(not (_is_empty(line) or line.startswith("# ")) for _, line in lines)
-    check_size(rows=rows, cells=2 * len(lines))
-    if any(";" in line.rstrip("; ") for _, line in lines):
+
+    lines = list(itertools.islice(_numbered(text, skipped + 1), _MOST_LINES))
+    rows = [line for line in lines if not _is_empty(line.text) and not line.text.startswith("# ")]
+    check_size(rows=len(rows), cells=2 * len(lines))
+    # A semicolon that only ever ends a line is no delimiter.
+    if any(";" in line.text.rstrip("; ") for line in lines):
         return lines
-    return [Line(at, line.rstrip("; ")) for at, line in lines]
+    return [Line(line.number, line.text.rstrip("; ")) for line in lines]
 
 
 def _is_empty(text: str) -> bool:
+    """Whether a line has only delimiters and quotation marks, or is a decoration."""
     return not text.strip(' \t,;"') or bool(_DECORATION.fullmatch(text.strip()))
 
 
 def _tidy(text: str) -> str:
-    """Without a comment after a number, or a space before a percent sign."""
-    text = re.sub(r"(?<=\d) +%", "%", text) if "%" in text else text
-    return re.sub(r'(?<=[\d%]) +# +[^\d\s][^"]*$', "", text) if "#" in text else text
+    """A line without a space before a percent sign, or a comment after a number."""
+    if "%" in text:
+        text = re.sub(r"(?<=\d) +%", "%", text)
+    if "#" in text:
+        text = _REMARK_AFTER_NUMBER.sub("", text)
+    return text
+
+
+def _unquoted(text: str) -> str:
+    text = text.strip()
+    is_quoted = len(text) > 1 and text[0] == text[-1] == '"'
+    return text[1:-1].strip() if is_quoted else text
 
 
 def _split(text: str, delimiter: str) -> list[str]:
+    """The texts between a line's delimiters, without their quotes and the spaces around them."""
     if delimiter == SPACES:
-        parts = _QUOTED.findall(text)
-    elif len(delimiter) != 1 or '"' not in text:
-        parts = text.split(delimiter) if delimiter else [text]
+        parts = _WORD_OR_QUOTATION.findall(text)
+    elif delimiter == NOTHING:
+        parts = [text]
+    elif len(delimiter) > 1 or '"' not in text:
+        parts = text.split(delimiter)
     else:
         try:
             rows = csv.reader([text], delimiter=delimiter, skipinitialspace=True, strict=True)
             return [part.strip() for part in next(rows)]
         except csv.Error:  # a lone quotation mark, which may well be a label
             parts = text.split(delimiter)
-    stripped = (part.strip() for part in parts)
-    return [p[1:-1].strip() if len(p) > 1 and p[0] == p[-1] == '"' else p for p in stripped]
+    return [_unquoted(part) for part in parts]
 
 
-def _joined(lines: list[Line], delimiter: str) -> list[Line]:
-    """Lines that a quoted cell spans become one, if the whole file is quoted as CSV should be."""
-    if len(delimiter) != 1 or not any(line.text.count('"') % 2 for line in lines):
+def _with_whole_quotes(lines: list[Line], delimiter: str) -> list[Line]:
+    """The lines, with those joined that a quoted cell spans, if all is quoted as CSV should be."""
+    has_open_quote = any(line.text.count('"') % 2 == 1 for line in lines)
+    if len(delimiter) != 1 or not has_open_quote:
         return lines
     texts = [f"{line.text}\n" for line in lines]
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        ends = [reader.line_num for _ in reader]
+        stops = [reader.line_num for _ in reader]
     except csv.Error:
         return lines
-    return [Line(lines[a].number, "".join(texts[a:b])[:-1]) for a, b in zip([0, *ends], ends)]
+    return [
+        Line(lines[start].number, "".join(texts[start:stop]).removesuffix("\n"))
+        for start, stop in itertools.pairwise([0, *stops])
+    ]
 
 
 def _last_texts(lines: list[Line], delimiter: str) -> list[str]:
     """The last row that holds digits, and the one above if it does. Comments are a last resort."""
-    texts = [line.text for line in _joined(lines, delimiter) if not _is_empty(line.text)]
-    for candidates in ([text for text in texts if not COMMENT.match(text)], texts):
-        while candidates and not re.search(r"\d", candidates[-1]):
+    texts = [line.text for line in _with_whole_quotes(lines, delimiter) if not _is_empty(line.text)]
+    uncommented = [text for text in texts if not COMMENT.match(text)]
+    for candidates in (uncommented, texts):
+        while candidates and not _DIGIT.search(candidates[-1]):
             candidates.pop()
         if candidates:
-            return [_tidy(text) for text in candidates[-2:] if re.search(r"\d", text)]
+            return [_tidy(text) for text in candidates[-2:] if _DIGIT.search(text)]
     return [""]
 
 
 def _delimiters(lines: list[Line]) -> list[str]:
-    """A semicolon, bar or tab in the last rows is the delimiter. Commas and spaces may not be."""
+    """The names of the delimiters to try.
+
+    A semicolon, bar or tab in the last rows is the delimiter. Commas and spaces may not be.
+    """
     for name in ("semicolon", "bar", "tab"):
-        texts = _last_texts(lines, mark := DELIMITERS[name])
-        if all(len(_split(text, mark)) > 1 for text in texts) and any(
-            mark in text.strip() for text in texts
-        ):
+        delimiter = DELIMITERS[name]
+        texts = _last_texts(lines, delimiter)
+        parts_all = all(len(_split(text, delimiter)) > 1 for text in texts)
+        is_more_than_indentation = any(delimiter in text.strip() for text in texts)
+        if parts_all and is_more_than_indentation:
             return [name]
     names = []
     for name in ("comma", "comma-space", "space"):
-        text = _last_texts(lines, DELIMITERS[name])[-1].strip()
-        if len(_split(text, DELIMITERS[name])) > 1:
+        last = _last_texts(lines, DELIMITERS[name])[-1].strip()
+        if len(_split(last, DELIMITERS[name])) > 1:
             names.append(name)
-            if name == "comma-space" and not text.startswith(", "):
+            # The spaces follow commas, and so part nothing, unless a comma is the label.
+            if name == "comma-space" and not last.startswith(", "):
                 break
     return [*names, "none"]
 
 
+def _decimal_marks(lines: list[Line], delimiter_name: str) -> list[str]:
+    """The names of the decimal marks to try. The comma needs a sign, as in 0,5 or 1.200."""
+    # Unless it is quoted, a comma that parts the cells is no decimal mark.
+    comma = r'"[^"]*,\d' if delimiter_name == "comma" else r",\d"
+    sign = re.compile(comma + r"|\.\d{3}")
+    return ["point", "comma"] if any(sign.search(line.text) for line in lines) else ["point"]
+
+
 def syntaxes(lines: list[Line], given: Choices) -> Iterator[Choices]:
     """The choices, with each delimiter, decimal mark and use of quotes that the text could have."""
-    for name in [given.delimiter] if given.delimiter else _delimiters(lines):
+    delimiters = [given.delimiter] if given.delimiter else _delimiters(lines)
+    for name in delimiters:
         quotes = [given.quotes]
-        if given.quotes is None and len(_joined(lines, DELIMITERS[name])) < len(lines):
+        if given.quotes is None and len(_with_whole_quotes(lines, DELIMITERS[name])) < len(lines):
             quotes = [False, True]
-        # Unless it is quoted, a comma that parts the cells is no decimal mark.
-        mark = r'"[^"]*,\d|\.\d{3}' if name == "comma" else r",\d|\.\d{3}"
-        marks = ["point", "comma"] if any(re.search(mark, t) for _, t in lines) else ["point"]
-        for quoted, decimal in itertools.product(
-            quotes, [given.decimal] if given.decimal else marks
-        ):
-            yield given._replace(delimiter=name, decimal=decimal, quotes=quoted)
+        marks = [given.decimal] if given.decimal else _decimal_marks(lines, name)
+        for quoted, mark in itertools.product(quotes, marks):
+            yield given._replace(delimiter=name, decimal=mark, quotes=quoted)
 
 
-def uniq_table(lines: list[Line], choices: Choices) -> Table | None:
-    """The output of `uniq -c`: a count padded to 7 places (4 on BSD), a space, and any label."""
-    lines = [line for line in lines if line.text.strip()]
-    found = [(at, m[1], m[2] or "") for at, text in lines if (m := _COUNTED.fullmatch(text))]
-    widths = {len(count) for _, count, _ in found if count[0] == " "}
-    is_padded = widths in ({7}, {4}) and all(len(count) >= min(widths) for _, count, _ in found)
-    if not (is_padded and 2 <= len(found) == len(lines) and choices.column in (None, 1)):
-        return None
-    rows = [Row([Cell(t.strip(), number(t.strip()), at) for t in texts]) for at, *texts in found]
-    table = Table(rows, "the output of uniq -c", choices, Doubts(), has_header=False, column=0)
-    words = [re.split(r"[\s,;|]+", row.cells[1].text) for row in rows]
-    if len(set(map(len, words))) > 1 or all(None in map(number, column) for column in zip(*words)):
-        return table
-    # The labels hold a column of numbers, so this may be any table that is aligned on the right.
-    counts = Vector(row.cells[0] for row in rows)
-    if widths == {4} or not all(re.match(r"[-+.\w]", label) for *_, label in found):
-        return None
-    if counts.is_rising and not choices.column:
-        table.doubts.warn("column 1", "the counts", "--column 2")
-        is_aligned = len(words[0]) > 1 or all(len(a) == len(b) for _, a, b in found)
-        return None if is_aligned or not counts[0].value else table
-    return table
+def _cells(text: str, delimiter: str) -> list[str]:
+    """The texts of a line's cells, or none if it has nothing in it."""
+    if _is_empty(text):
+        return []
+    texts = _split(_tidy(text), delimiter)
+    if not any(texts):
+        return []
+    if not texts[0] and _SPACE_AS_LABEL.match(text):
+        texts[0] = " "  # a letter like any other, where an empty label would mark a header
+    return texts
 
 
 def _rows(lines: list[Line], delimiter: str, point: str) -> list[Row]:
     rows: list[Row] = []
-    size = 0
-    for (at, text), below in zip(lines, [*lines[1:], lines[-1]]):
-        if text == '""' and rows and [c.value is not None for c in rows[-1].cells] == [True]:
-            raise ILDError(f"line {at} has an empty value; give it a number")
-        if not _is_empty(text) and any(texts := _split(_tidy(text), delimiter)):
-            check_size(cells=(size := size + len(texts)))
-            if not texts[0] and re.match('" | .[^ ]', text):
-                texts[0] = " "  # a letter like any other, where an empty label would mark a header
-            cells = [Cell(part, number(part, point), at, point) for part in texts]
-            rows.append(Row(cells, text, _is_empty(below.text)))
-    if len(rows) > 2 and all(row.is_set_apart for row in rows[:-1]):
+    cell_count = 0
+    lines_below = [*lines[1:], lines[-1]]
+    for line, below in zip(lines, lines_below):
+        # A CSV file of one column has "" for a missing value.
+        follows_lone_number = rows and [cell.is_number for cell in rows[-1].cells] == [True]
+        if line.text == '""' and follows_lone_number:
+            raise ILDError(f"line {line.number} has an empty value; give it a number")
+        texts = _cells(line.text, delimiter)
+        if texts:
+            cell_count += len(texts)
+            check_size(cells=cell_count)
+            cells = [Cell(text, number(text, point), line.number, point) for text in texts]
+            rows.append(Row(cells, line.text, is_set_apart=_is_empty(below.text)))
+    is_double_spaced = len(rows) > 2 and all(row.is_set_apart for row in rows[:-1])
+    if is_double_spaced:
         return [row._replace(is_set_apart=False) for row in rows]
     return rows
 
 
 def text_table(lines: list[Line], choices: Choices) -> Table:
     """The cells under the delimiter and decimal mark of `choices`."""
-    delimiter, point = DELIMITERS[choices.delimiter or ""], DECIMAL_MARKS[choices.decimal or ""]
-    rows = _rows(_joined(lines, delimiter) if choices.quotes else lines, delimiter, point)
+    delimiter = DELIMITERS[choices.delimiter or ""]
+    point = DECIMAL_MARKS[choices.decimal or ""]
+    if choices.quotes:
+        lines = _with_whole_quotes(lines, delimiter)
     source = "one value a line" if delimiter == NOTHING else f"delimiter {choices.delimiter}"
-    source += ", decimal comma" if point == "," else ""
-    return without_comments(Table(rows, source, choices, Doubts(), delimiter))
+    if point == ",":
+        source += ", decimal comma"
+    table = Table(_rows(lines, delimiter, point), source, choices, Doubts(), delimiter)
+    return without_comments(table)
