@@ -15,7 +15,8 @@ from .. import __version__
 from ..errors import ILDError, OutOfMemoryError
 from . import abbreviations, coding, demo, design, files, stderr, studies
 
-_LIBRARY_ADVICE = "free some memory or choose a smaller n"
+_SIGNAL_STATUS = 128  # as in a shell, the exit status is this plus the signal's number
+_LIBRARY_MEMORY_ADVICE = "free some memory or choose a smaller n"
 _EXAMPLES = """\
 examples:
   ildcore design --pmf 0.89,0.11 -n 10000 --max-divergence 1e-6 -o code.json
@@ -29,8 +30,11 @@ examples:
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that reports bad usage in one line."""
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {' '.join(message.splitlines())} (see {self.prog} --help)\n")
+        line = " ".join(message.splitlines())
+        self.exit(2, f"{self.prog}: {line} (see {self.prog} --help)\n")
 
 
 class _Stopped(BaseException):
@@ -70,6 +74,7 @@ def _fail(message: object, status: int = 1) -> int:
 
 
 def _warn(message: object, *origin: object, **more: object) -> None:
+    """Stand in for `warnings.showwarning`."""
     _remark(f"warning: {message}")
 
 
@@ -89,6 +94,7 @@ def _how_to_save_memory(options: argparse.Namespace) -> str:
 
 
 def _run(options: argparse.Namespace) -> int:
+    """Run the subcommand, and return the exit status."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
@@ -99,7 +105,7 @@ def _run(options: argparse.Namespace) -> int:
     except MemoryError:
         return _fail(f"out of memory; {_how_to_save_memory(options)}")
     except OutOfMemoryError as error:
-        return _fail(str(error).replace(_LIBRARY_ADVICE, _how_to_save_memory(options)))
+        return _fail(str(error).replace(_LIBRARY_MEMORY_ADVICE, _how_to_save_memory(options)))
     except (ILDError, ImportError, BrokenExecutor) as error:
         return _fail(error)
     except OSError as error:
@@ -107,20 +113,17 @@ def _run(options: argparse.Namespace) -> int:
             stderr.point_at_nothing(1)  # or Python fails again, flushing standard output at exit
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else error)
     except KeyboardInterrupt:
-        return _fail("interrupted", 128 + signal.SIGINT)
+        return _fail("interrupted", _SIGNAL_STATUS + signal.SIGINT)
     except _Stopped as stop:
-        return _fail("stopped", 128 + stop.args[0])
+        return _fail("stopped", _SIGNAL_STATUS + stop.args[0])
     return 0
 
 
 @contextlib.contextmanager
 def _stopping_on_signals() -> Iterator[None]:
     """Turn a request to end into an exception, unless the host program handles or ignores it."""
-    ours = (
-        (signal.SIGTERM, signal.SIGHUP)
-        if threading.current_thread() is threading.main_thread()
-        else ()
-    )
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    ours = [signal.SIGTERM, signal.SIGHUP] if is_main_thread else []  # no other may set a handler
     unclaimed = [number for number in ours if signal.getsignal(number) == signal.SIG_DFL]
     for number in unclaimed:
         signal.signal(number, _stop)

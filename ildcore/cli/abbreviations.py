@@ -44,9 +44,13 @@ ADDED = {
 def _meaning(command: str, name: str) -> str:
     """The flag that a name first stood for, or the name itself if it stood for none."""
     flags = ["help"]
-    for added in (release[command] for release in ADDED.values() if command in release):
-        flags += added.split()
-        matches = [name] if name in flags else [flag for flag in flags if flag.startswith(name)]
+    for release in ADDED.values():
+        if command not in release:
+            continue
+        flags += release[command].split()
+        if name in flags:
+            return name
+        matches = [flag for flag in flags if flag.startswith(name)]
         if len(matches) == 1:
             return matches[0]
     return name
@@ -54,7 +58,8 @@ def _meaning(command: str, name: str) -> str:
 
 def in_full(arguments: Sequence[str]) -> list[str]:
     """The arguments, with each abbreviation that a release knew written out."""
-    command, result = "", list(arguments)
+    command = ""  # until the subcommand is named
+    result = list(arguments)
     for at, argument in enumerate(arguments):
         if argument == "--":  # no flag follows it
             break

@@ -12,22 +12,23 @@ from ..codes.common.base import Code
 from ..codes.variable.code import VariableLengthCode
 from ..errors import CorruptStreamError, ILDError
 from ..stream import decode_pieces, encode_pieces
-from . import covers, files, letters, symbols, text
+from . import covers, files, letters, outputs, symbols, text
 from .options import add_seed, add_workers, command
 from .replacing import create_private
 from .summary import stream_divergence
 from .symbols import Symbols
 
-_GLANCE_BYTES = 256
+_GLANCE_BYTES = 256  # from which a text is told from plain letters
 
 
 def _read_key(path: str) -> bytes:
     with files.blaming(path), files.reading(path) as file:
         key = file.read(KEY_BYTES + 1)
         if len(key) != KEY_BYTES:
+            found = "more" if len(key) > KEY_BYTES else len(key)
             raise ILDError(
                 f"a key file has exactly {KEY_BYTES} bytes, with no line end, and this has "
-                f"{'more' if len(key) > KEY_BYTES else len(key)}; `ildcore keygen FILE` makes one"
+                f"{found}; `ildcore keygen FILE` makes one"
             )
     return key
 
@@ -37,13 +38,14 @@ def _read_setting(
 ) -> tuple[Code | VariableLengthCode, bytes | None, Symbols | None]:
     """The code, the key and the alphabet."""
     sources = {"code": options.code, "key": options.key_file, "alphabet": options.alphabet}
-    piped = [name for name, path in (sources | {"input": options.input}).items() if path == "-"]
+    inputs = {**sources, "input": options.input}
+    piped = [name for name, path in inputs.items() if path == "-"]
     if len(piped) > 1:
         raise ILDError(
             f"the {piped[0]} and the {piped[1]} cannot both be standard input; name a file"
         )
-    files.check_distinct(options.output, *sources.values())
-    files.check_not_read_back(options.output, options.input)
+    outputs.check_distinct(options.output, *sources.values())
+    outputs.check_not_read_back(options.output, options.input)
     code = files.read_code(options.code)
     key = None if options.key_file is None else _read_key(options.key_file)
     if options.alphabet is None:
@@ -54,9 +56,10 @@ def _read_setting(
 def encode(options: argparse.Namespace) -> None:
     """Turn a file into letters, or into a text. The stream's divergence goes to standard error."""
     code, key, alphabet = _read_setting(options)
-    if (as_npy := letters.is_npy(options.output)) and alphabet:
+    as_npy = letters.is_npy(options.output)
+    if as_npy and alphabet:
         raise ILDError("--alphabet makes a text, not a .npy file; leave it out, or the ending")
-    with files.reading(options.input) as source, files.writing(options.output) as sink:
+    with files.reading(options.input) as source, outputs.writing(options.output) as sink:
         pieces = encode_pieces(
             files.pieces(source), code, key=key, rng=options.seed, workers=options.workers
         )
@@ -69,26 +72,34 @@ def encode(options: argparse.Namespace) -> None:
         files.tell("ildcore: --seed has no effect with a key, as a seed would give the stream away")
     if note:
         blocks = f" in {count // code.n:,} blocks" if isinstance(code, Code) else ""
-        files.tell(f"{count:,} {'symbols' if alphabet else 'letters'}{blocks}; {note}")
+        unit = "symbols" if alphabet else "letters"
+        files.tell(f"{count:,} {unit}{blocks}; {note}")
+
+
+def _looks_like_text(start: bytes) -> bool:
+    glance = next(text.decoded([start[:_GLANCE_BYTES]]))
+    return text.is_plain(glance)
 
 
 def decode(options: argparse.Namespace) -> None:
     """Turn letters or a text back into the file. A stream that was cut or changed is refused."""
     code, key, alphabet = _read_setting(options)
     decoder = functools.partial(decode_pieces, code=code, key=key, workers=options.workers)
-    with files.reading(options.input) as source, files.writing(options.output) as sink:
-        start = next(rest := files.pieces(source), b"")
+    with files.reading(options.input) as source, outputs.writing(options.output) as sink:
+        rest = files.pieces(source)
+        start = next(rest, b"")
         pieces = itertools.chain([start], rest)
         if alphabet:
-            frames = covers.decode(pieces, alphabet, getattr(code, "n", None), decoder)
+            n = code.n if isinstance(code, Code) else None
+            frames = covers.decode(pieces, alphabet, n, decoder)
         else:
             frames = decoder(letters.read(pieces, len(code.target), letters.is_npy(options.input)))
         with files.blaming(options.input):
             try:
                 for frame in frames:
-                    files.write_all(sink, frame)
+                    outputs.write_all(sink, frame)
             except CorruptStreamError as error:
-                if alphabet or not text.is_plain(next(text.decoded([start[:_GLANCE_BYTES]]))):
+                if alphabet or not _looks_like_text(start):
                     raise
                 raise CorruptStreamError(
                     "it looks like a text, so pass its alphabet file with --alphabet (read as "

@@ -9,37 +9,69 @@ import numpy as np
 
 from .._support.arrays import Letters
 from ..errors import CorruptStreamError
-from . import fasta, files, text
+from . import fasta, outputs, text
 from .spellings import Spellings, with_code_points
 from .symbols import Symbols
 
 _COLUMNS = 72
 _PIECE_CHARACTERS = 1 << 20
 _MOST_LOST_SPACES = 16
-_UNKNOWN, _SKIPPED = -1, -2
-_WHITE_SPACE = [point for point in range(0x3001) if chr(point).isspace()]
+_SHOWN_CHARACTERS = 40  # of an unknown word, in a message
+_UNKNOWN, _SKIPPED = -1, -2  # in the place of a letter
+_LAST_WHITE_SPACE = ord("\N{IDEOGRAPHIC SPACE}")
+_WHITE_SPACE = [point for point in range(_LAST_WHITE_SPACE + 1) if chr(point).isspace()]
+
+
+class _SideBySide:
+    """Spells letters as characters, with nothing between them."""
+
+    ending = ""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self._points = text.code_points("".join(symbols.texts))
+
+    def spell(self, letters: Letters) -> str:
+        return self._points[letters].tobytes().decode("utf-32-le")
+
+
+class _InLines:
+    """Spells letters as words that fill lines, or as numbers with a line each."""
+
+    ending = "\n"
+
+    def __init__(self, symbols: Symbols) -> None:
+        self._columns = 1 if symbols.are_numbers else _COLUMNS
+        self._widths = np.array([len(symbol) + 1 for symbol in symbols.texts])  # with the gap
+        self._after_space = np.array([" " + symbol for symbol in symbols.texts], object)
+        self._on_new_line = np.array(["\n" + symbol for symbol in symbols.texts], object)
+        self._column = 0
+        self._is_at_start = True
+
+    def spell(self, letters: Letters) -> str:
+        """The next part of the text. A word starts a line if it reaches a multiple of the width."""
+        ends = self._column + np.cumsum(self._widths[letters])
+        starts_line = np.diff(ends // self._columns, prepend=0) > 0
+        words = self._after_space[letters]
+        words[starts_line] = self._on_new_line[letters[starts_line]]
+        part = "".join(words.tolist())
+        if self._is_at_start:
+            part = part[1:]  # the first word has no gap before it
+        self._column, self._is_at_start = int(ends[-1]) % self._columns, False
+        return part
 
 
 def write(file: BinaryIO, pieces: Iterable[Letters], symbols: Symbols) -> int:
     """Write characters side by side, words in lines, or a number a line. Return their count."""
     are_apart = symbols.are_numbers or not symbols.are_characters
-    columns = 1 if symbols.are_numbers else _COLUMNS
-    widths = np.array([len(symbol) + 1 for symbol in symbols.texts])
-    spellings = np.array([gap + symbol for gap in " \n" for symbol in symbols.texts], object)
-    points = np.array([ord(symbol[0]) for symbol in symbols.texts], "<u4")
-    count = column = 0
-    step = max(1, _PIECE_CHARACTERS // int(widths.max()))
-    for letters in (piece[at : at + step] for piece in pieces for at in range(0, len(piece), step)):
-        if are_apart:  # a word starts a line if it reaches the next multiple of `columns`
-            ends = column + np.cumsum(widths[letters])
-            starts_line = np.diff(ends // columns, prepend=0) > 0
-            part = "".join(spellings[letters + len(widths) * starts_line].tolist())
-            part, column = part if count else part[1:], int(ends[-1]) % columns
-        else:
-            part = points[letters].tobytes().decode("utf-32-le")
-        files.write_all(file, part.encode())
-        count += len(letters)
-    files.write_all(file, b"\n" * are_apart)
+    layout = _InLines(symbols) if are_apart else _SideBySide(symbols)
+    widest = max(map(len, symbols.texts)) + 1
+    step = max(1, _PIECE_CHARACTERS // widest)
+    count = 0
+    for piece in pieces:
+        for start in range(0, len(piece), step):
+            outputs.write_all(file, layout.spell(piece[start : start + step]).encode())
+        count += len(piece)
+    outputs.write_all(file, layout.ending.encode())
     return count
 
 
@@ -55,8 +87,12 @@ class _Reading:
         self, symbols: Symbols, spellings: Spellings, n: int | None, blanks: dict[str, str]
     ) -> None:
         own = {symbol: letter for letter, symbol in enumerate(symbols.texts)}
-        others = {s: symbol for s, symbol in spellings.symbol_of.items() if not s.isspace()}
-        self._letter_of = {s: own[symbol] for s, symbol in (others | blanks).items()} | own
+        others = {
+            spelling: own[symbol]
+            for spelling, symbol in spellings.symbol_of.items()
+            if not spelling.isspace()
+        }
+        self._letter_of = others | {blank: own[symbol] for blank, symbol in blanks.items()} | own
         self._are_characters, self._spellings, self._n = symbols.are_characters, spellings, n
         self._line_ends_are_spaces = "\n" in blanks
         self._may_have_names = not any(symbol.startswith(">") for symbol in self._letter_of)
@@ -68,6 +104,7 @@ class _Reading:
         """Whether the decoder has asked for spaces that the text does not have."""
 
     def letters(self, texts: Iterator[str]) -> Iterator[Letters]:
+        """The letters of a text, both in pieces."""
         if self._may_have_names:
             texts = self._without_names(texts)
         if not self._are_characters:
@@ -83,6 +120,7 @@ class _Reading:
             yield piece
 
     def _meet_unknown(self, symbol: str, line: int) -> None:
+        """Note an unknown symbol. Only a variable-length cover may have ended before it."""
         self.unknown = f"line {line:,} has {with_code_points(symbol)}, which is not in the alphabet"
         if not text.is_plain(symbol):
             self.unknown += f"; {text.SAVE_AS_UTF_8}, or leave out --alphabet if it is no text"
@@ -92,36 +130,51 @@ class _Reading:
             raise CorruptStreamError(self.unknown)
 
     def _of_words(self, texts: Iterable[str]) -> Iterator[Letters]:
-        letter_of, line, rest = self._letter_of, 1, ""
-        longest = max(map(len, letter_of))
-        for piece in itertools.chain(filter(None, texts), [" "]):
-            words = (piece := rest + piece).split()
-            # The next piece may go on with the last word, unless that is too long already.
-            rest = "" if piece[-1].isspace() or len(words[-1]) > longest + 40 else words.pop()
-            found = map(letter_of.get, words, itertools.repeat(_UNKNOWN))
+        longest = max(map(len, self._letter_of))
+        line = 1
+        unfinished = ""  # a word that the next piece may go on with
+        for new in itertools.chain(filter(None, texts), [" "]):  # the space ends the last word
+            piece = unfinished + new
+            words = piece.split()
+            is_finished = piece[-1].isspace() or len(words[-1]) > longest + _SHOWN_CHARACTERS
+            unfinished = "" if is_finished else words.pop()
+
+            found = map(self._letter_of.get, words, itertools.repeat(_UNKNOWN))
             letters = np.fromiter(found, np.int32, len(words))
-            yield letters[: (known := _count_known(letters))]
+            known = _count_known(letters)
+            yield letters[:known]
             if known < len(words):
-                word = next(itertools.islice(re.finditer(r"\S+", piece), known, None))
-                self._meet_unknown(word[0], line + _line_ends(piece[: word.start()]))
-                # It may be the cover's last word, with something else joined to it.
-                starts = (word[0][:length] for length in range(longest, 0, -1))
-                yield np.array(next(([letter_of[s]] for s in starts if s in letter_of), []), int)
+                match = next(itertools.islice(re.finditer(r"\S+", piece), known, None))
+                self._meet_unknown(words[known], line + _line_ends(piece[: match.start()]))
+                yield self._start_of(words[known][:longest])
                 return
             line += _line_ends(piece)
 
+    def _start_of(self, word: str) -> Letters:
+        """The letter of the longest symbol that an unknown word starts with, if there is one.
+
+        That may be the cover's last word, with something else joined to it.
+        """
+        for length in range(len(word), 0, -1):
+            if word[:length] in self._letter_of:
+                return np.array([self._letter_of[word[:length]]])
+        return np.array([], int)
+
     def _of_characters(self, texts: Iterable[str]) -> Iterator[Letters]:
-        table, line = np.full(text.CODE_POINTS, _UNKNOWN, np.int32), 1
-        table[_WHITE_SPACE] = _SKIPPED
+        by_code_point = np.full(text.CODE_POINTS, _UNKNOWN, np.int32)
+        by_code_point[_WHITE_SPACE] = _SKIPPED
         for spelling, letter in self._letter_of.items():
             if len(spelling) == 1:
-                table[ord(spelling)] = letter
+                by_code_point[ord(spelling)] = letter
+
+        line = 1
         for piece in texts:
-            letters = table[text.code_points(piece)]
+            letters = by_code_point[text.code_points(piece)]
             if _UNKNOWN in letters:
                 piece = self._spellings.restored(piece)
-                letters = table[text.code_points(piece)]
-            letters = letters[: (known := _count_known(letters))]
+                letters = by_code_point[text.code_points(piece)]
+            known = _count_known(letters)
+            letters = letters[:known]
             yield letters[letters != _SKIPPED].astype(np.uint16)
             line += _line_ends(piece[:known])
             if known < len(piece):
@@ -129,33 +182,41 @@ class _Reading:
                 return
 
     def _with_spaces(self, pieces: Iterable[Letters]) -> Iterator[Letters]:
-        """An editor may have stripped the spaces that the cover ended in."""
+        """The letters, and then some spaces, as an editor may have stripped those at the end."""
         yield from pieces
         if " " in self._letter_of and not self.unknown:
             self.is_past_end = True
             yield np.full(_MOST_LOST_SPACES, self._letter_of[" "])
 
     def _in_blocks(self, pieces: Iterable[Letters], n: int) -> Iterator[Letters]:
-        """White space after the last block is dropped, and spaces stripped from it are put back."""
-        rest = np.empty(0, np.uint16)
+        """The letters, without white space after the last block, and with its stripped spaces."""
+        rest = np.empty(0, np.uint16)  # the start of a block
         for piece in pieces:
-            blocks, rest = np.split(np.append(rest, piece), [(len(rest) + len(piece)) // n * n])
-            yield blocks
-        if not np.isin(rest, [self._letter_of.get(blank, _UNKNOWN) for blank in " \n"]).all():
-            yield rest
-            if " " in self._letter_of and n - len(rest) <= _MOST_LOST_SPACES:
-                yield np.full(n - len(rest), self._letter_of[" "], np.uint16)
+            letters = np.append(rest, piece)
+            in_whole_blocks = len(letters) - len(letters) % n
+            yield letters[:in_whole_blocks]
+            rest = letters[in_whole_blocks:]
+
+        blanks = [self._letter_of[blank] for blank in " \n" if blank in self._letter_of]
+        if np.isin(rest, blanks).all():
+            return
+        yield rest
+        missing = n - len(rest)
+        if " " in self._letter_of and missing <= _MOST_LOST_SPACES:
+            yield np.full(missing, self._letter_of[" "], np.uint16)
 
 
 def _without_last_line_end(texts: Iterable[str]) -> Iterator[str]:
-    held = ""
+    held = ""  # a line end, until more text follows it
     for piece in filter(None, texts):
         yield held + piece.removesuffix("\n")
-        held = "\n" * piece.endswith("\n")
+        held = "\n" if piece.endswith("\n") else ""
 
 
 def _count_known(letters: Letters) -> int:
-    return int(np.argmax(np.append(letters, _UNKNOWN) == _UNKNOWN))
+    """How many letters come before the first unknown one."""
+    is_unknown = letters == _UNKNOWN
+    return int(np.argmax(is_unknown)) if is_unknown.any() else len(letters)
 
 
 def _line_ends(piece: str) -> int:
@@ -167,13 +228,10 @@ def _meanings_of_blanks(symbols: Symbols, spellings: Spellings) -> list[dict[str
 
     One kind of space may have been put in the place of another, or added. So may a line end.
     """
-    spaces = {s: symbol for s, symbol in spellings.symbol_of.items() if s.isspace()}
-    meanings = [spaces, {}] if spaces else [{}]
-    if " " in symbols.texts:
-        meanings.insert(1, spaces | {"\n": " "})
-        if spaces:
-            meanings.append({"\n": " "})
-    return meanings
+    spaces = {blank: symbol for blank, symbol in spellings.symbol_of.items() if blank.isspace()}
+    of_spaces = [spaces, {}] if spaces else [{}]
+    of_line_ends = [{}, {"\n": " "}] if " " in symbols.texts else [{}]
+    return [of_space | of_line_end for of_space in of_spaces for of_line_end in of_line_ends]
 
 
 def decode(
@@ -213,7 +271,8 @@ def decode(
                 raise _refusal(reading, error, spellings) from None
             failures.append((reading, error))
     with_unknown = [(reading, error) for reading, error in failures if reading.unknown]
-    raise _refusal(*(with_unknown or failures)[0], spellings)
+    reading, first_error = (with_unknown or failures)[0]
+    raise _refusal(reading, first_error, spellings)
 
 
 def _refusal(reading: _Reading, error: Exception, spellings: Spellings) -> CorruptStreamError:

@@ -21,6 +21,7 @@ _COUNTS = [183, 65, 12, 22, 33, 103, 20, 16, 50, 57, 1, 5, 33, 20]
 _COUNTS += [57, 62, 15, 1, 50, 53, 75, 23, 8, 17, 1, 14, 1]
 _N, _BUDGET = 10_000, 1e-6
 _MOST_BYTES = 1 << 25
+_COLUMNS = 79
 _MESSAGE = "Meet me at noon."
 
 
@@ -31,7 +32,8 @@ def _file_in_letters(options: argparse.Namespace) -> None:
     print(summary(code, _BUDGET))
     letters = encode(data, code, rng=options.seed, workers=options.workers)
     print(f"\n{len(data):,} bytes of {options.file} became {len(letters):,} letters:")
-    print(*_ALPHABET.to_symbols(letters[:76]), "...", sep="")
+    start = _ALPHABET.to_symbols(letters[: _COLUMNS - len("...")])
+    print("".join(start) + "...")
     print(f"{(letters == 0).mean():.2%} are spaces; {stream_divergence(code, len(letters))}")
     if decode(letters, code, workers=options.workers) != data:
         raise ILDError("the letters decode to other bytes")
@@ -40,14 +42,13 @@ def _file_in_letters(options: argparse.Namespace) -> None:
 
 def _message_in_words(options: argparse.Namespace) -> None:
     target, symbols = samples.fit([SAMPLE], "words", order=2)
-    code, alphabet = (
-        VariableLengthCode(target, end=symbols.ending_with(".")),
-        Alphabet(symbols.texts),
-    )
+    code = VariableLengthCode(target, end=symbols.ending_with("."))
+    alphabet = Alphabet(symbols.texts)
     print(f"\n{summary(code)}")
     words = alphabet.to_symbols(encode(_MESSAGE.encode(), code, rng=options.seed))
     print(f'\n"{_MESSAGE}" became {len(words):,} words, in the manner of a short sample:')
-    print(textwrap.fill(cover := " ".join(words), 79, max_lines=4, placeholder=" ..."))
+    cover = " ".join(words)
+    print(textwrap.fill(cover, _COLUMNS, max_lines=4, placeholder=" ..."))
     if decode(alphabet.to_letters(cover), code) != _MESSAGE.encode():
         raise ILDError("the words decode to another message")
     print("The words decode to the same message.")

@@ -18,8 +18,8 @@ from ..errors import ILDError
 from ..kinds import KINDS
 from ..measures.interval import decimal
 from ..targets.base import BaseTarget
-from . import files, symbols, targets
-from .options import command, positive, whole, wholes
+from . import files, outputs, symbols, targets
+from .options import command, flag_of, positive, whole, wholes
 from .summary import summary
 from .symbols import Symbols
 
@@ -28,12 +28,15 @@ _NO_SYMBOLS = (
 )
 _SIZES = ("bits", "K", "rate")
 _OF_BLOCKS = ("n", "max_divergence", *_SIZES)
+# The options that only some kinds of code have, and the methods that take each.
 _OPTIONS = {option.name: option for kind in KINDS.values() for option in kind.options}
 _TAKEN_BY = {
     name: [method for method, kind in KINDS.items() if option in kind.options]
     for name, option in _OPTIONS.items()
 } | {"end_with": ["variable"]}
+# The words that --K takes in place of a number, and the method of each.
 _NAMED_SIZES = {kind.named_size: method for method, kind in KINDS.items() if kind.named_size}
+# The keywords of `add_argument` for each sort of value that a kind's option has.
 _ARGPARSE: dict[str, dict[str, Any]] = {
     "number": {},
     "whole": {"type": whole},
@@ -44,23 +47,32 @@ _ARGPARSE: dict[str, dict[str, Any]] = {
 
 
 def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(options, name)) is not None}
+    """Those of these options that the user gave, with their values."""
+    values = {name: getattr(options, name) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _method(options: argparse.Namespace) -> str:
-    """Under "auto", a kind's own option picks that kind, and a source with no n has no blocks."""
+    """The method to use.
+
+    Under "auto", an option that only some kinds have picks the first of them. A sample or a matrix
+    with no option of the block codes gets the variable-length code.
+    """
     method: str = options.method
     for name in _given(options, *_TAKEN_BY):
         if method == "auto":
             method = _TAKEN_BY[name][0]
         if method not in _TAKEN_BY[name]:
             methods = " or ".join(_TAKEN_BY[name])
-            raise ILDError(f"--{name.replace('_', '-')} needs --method {methods}")
-    is_bare = _given(options, "sample", "transitions") and not _given(options, *_OF_BLOCKS)
-    return "variable" if method == "auto" and is_bare else method
+            raise ILDError(f"{flag_of(name)} needs --method {methods}")
+    may_have_memory = _given(options, "sample", "transitions")
+    if method == "auto" and may_have_memory and not _given(options, *_OF_BLOCKS):
+        return "variable"
+    return method
 
 
 def _product(options: argparse.Namespace) -> Code:
+    """The product of the matchers in the files of --matchers."""
     if _given(options, *targets.SOURCES, "n", *_SIZES):
         raise ILDError("--matchers fixes the target, n and the size; leave those out")
     matchers: list[Any] = [files.read_code(path) for path in options.matchers]
@@ -99,11 +111,13 @@ def _alphabet_file(alphabet: Symbols | None, options: argparse.Namespace) -> str
 
 
 def _variable_code(options: argparse.Namespace) -> tuple[VariableLengthCode, Symbols | None]:
+    """The variable-length code, and its symbols if they are known."""
     if _given(options, *_OF_BLOCKS):
         raise ILDError("--method variable has no blocks; leave out -n, the size and the budget")
     if len(_given(options, "multiple_of", "end_with")) > 1:
         raise ILDError("give at most one of --multiple-of and --end-with")
-    (target, alphabet), own = targets.read(options), _given(options, *_OPTIONS)
+    target, alphabet = targets.read(options)
+    own = _given(options, *_OPTIONS)
     if options.end_with is not None:
         if _reads_alphabet(options):
             alphabet = _own_alphabet(options.alphabet, len(target), labels=alphabet)
@@ -113,9 +127,25 @@ def _variable_code(options: argparse.Namespace) -> tuple[VariableLengthCode, Sym
     return VariableLengthCode(target, **own), alphabet
 
 
+def _block_code(options: argparse.Namespace, method: str, target: Any, n: int) -> Code:
+    """The code of the given size, or else the one with the most bits within the budget."""
+    size, own = _given(options, *_SIZES), _given(options, *_OPTIONS)
+    if options.energies:
+        if not size:
+            raise ILDError("--energies needs one of --bits, --K and --rate")
+        return ShellDM(options.energies, n, pmf=target, **size)
+    if size or method not in METHODS:
+        return _least_divergence(candidates(method, target, n), target, n, **size, **own)
+    if own:
+        raise ILDError("give one of --bits, --K and --rate")
+    if options.max_divergence is None:
+        raise ILDError("give --max-divergence, or one of --bits, --K and --rate")
+    return design(target, n, options.max_divergence, check_method(method))
+
+
 def _build(options: argparse.Namespace) -> tuple[Code | VariableLengthCode, Symbols | None]:
     """The code, and its symbols if they are known."""
-    method, size, own = _method(options), _given(options, *_SIZES), _given(options, *_OPTIONS)
+    method = _method(options)
     if method == "variable":
         return _variable_code(options)
     if options.matchers:
@@ -125,20 +155,11 @@ def _build(options: argparse.Namespace) -> tuple[Code | VariableLengthCode, Symb
     n = block_length(options.n)
     if isinstance(options.K, str) and _NAMED_SIZES[options.K] != method:
         raise ILDError(f"--K {options.K} is for --method {_NAMED_SIZES[options.K]}")
-    is_optional = options.energies and not _given(options, *targets.SOURCES)
-    target: Any
-    target, alphabet = (None, None) if is_optional else targets.read(options)
+    if options.energies and not _given(options, *targets.SOURCES):  # these need no target
+        return _block_code(options, method, None, n), None
+    target, alphabet = targets.read(options)
     targets.check_method(target, method)
-    if options.energies:
-        if not size:
-            raise ILDError("--energies needs one of --bits, --K and --rate")
-        return ShellDM(options.energies, n, pmf=target, **size), alphabet
-    if method in METHODS and not size:
-        if own or options.max_divergence is None:
-            budget = "" if own else "--max-divergence, or "
-            raise ILDError(f"give {budget}one of --bits, --K and --rate")
-        return design(target, n, options.max_divergence, check_method(method)), alphabet
-    return _least_divergence(candidates(method, target, n), target, n, **size, **own), alphabet
+    return _block_code(options, method, target, n), alphabet
 
 
 def _least_divergence(kinds: list[str], target: BaseTarget, n: int, **keywords: Any) -> Code:
@@ -154,44 +175,53 @@ def _least_divergence(kinds: list[str], target: BaseTarget, n: int, **keywords: 
     return min(codes, key=lambda code: code.divergence().hi)
 
 
-def _outputs(options: argparse.Namespace) -> dict[str, str]:
-    """The paths to write, by their flags."""
-    outputs = _given(options, "output")
+def _output_paths(options: argparse.Namespace) -> dict[str, str]:
+    """The paths to write, by their options. None may name another of the command's files."""
+    paths = _given(options, "output")
     if options.alphabet is not None and not _reads_alphabet(options):
         if not _given(options, "sample", "transitions"):
             raise ILDError(_NO_SYMBOLS)
-        outputs["alphabet"] = options.alphabet
-    if sum(map(files.is_standard_output, outputs.values())) > 1:
+        paths["alphabet"] = options.alphabet
+    if len(paths) > 1 and all(map(outputs.is_standard_output, paths.values())):
         raise ILDError("-o and --alphabet cannot both be standard output; name a file")
-    named = _given(options, "output", "alphabet", *targets.FILES)
-    for name, path in outputs.items():
-        others = (other for flag, other in named.items() if flag != name)
-        files.check_distinct(path, *others, *(options.matchers or ()))
-    return outputs
+    all_files = _given(options, "output", "alphabet", *targets.FILES)
+    matchers = options.matchers or []
+    for name, path in paths.items():
+        others = [other for other_name, other in all_files.items() if other_name != name]
+        outputs.check_distinct(path, *others, *matchers)
+    return paths
 
 
 def run(options: argparse.Namespace) -> None:
     """Build a code and write its description. A block code needs a budget, or the size itself."""
-    outputs, budget = _outputs(options), options.max_divergence
-    most = None if budget is None else rational(budget, "--max-divergence")
+    paths = _output_paths(options)
+    as_typed = options.max_divergence
+    budget = None if as_typed is None else rational(as_typed, "--max-divergence")
     with contextlib.ExitStack() as stack:
-        opened = {name: stack.enter_context(files.writing(path)) for name, path in outputs.items()}
+        opened = {name: stack.enter_context(outputs.writing(path)) for name, path in paths.items()}
         with working("building the code"):
             code, alphabet = _build(options)
-        if isinstance(code, Code) and most is not None and code.divergence().hi > most:
+        if isinstance(code, Code) and budget is not None and code.divergence().hi > budget:
             raise ILDError(
                 f"this code's divergence may be {decimal(code.divergence().hi, 'U', 3)}, above "
-                f"--max-divergence {show(budget)}; raise that, or choose another method or size"
+                f"--max-divergence {show(as_typed)}; raise that, or choose another method or size"
             )
-        text = summary(code, budget)
-        contents = {"output": code.to_json()} if "output" in opened else {}
+        figures = summary(code, as_typed)
+
+        contents = {}
+        if "output" in opened:
+            contents["output"] = code.to_json()
         if "alphabet" in opened:
             contents["alphabet"] = _alphabet_file(alphabet, options)
         for name, file in opened.items():
-            files.write_all(file, contents[name].encode() + b"\n")
+            outputs.write_all(file, contents[name].encode() + b"\n")
             file.flush()  # a full disk shows before either file takes its name
-    (files.tell if any(map(files.is_standard_output, outputs.values())) else print)(text)
-    if options.sample is not None and list(outputs) == ["output"]:
+
+    if any(map(outputs.is_standard_output, paths.values())):
+        files.tell(figures)
+    else:
+        print(figures)
+    if options.sample is not None and list(paths) == ["output"]:
         files.tell(
             "ildcore: warning: the symbols were not saved; for a text cover, run this again with "
             "--alphabet FILE, and pass that file to encode and decode"
@@ -199,6 +229,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _messages(text: str) -> int | str:
+    """The value of --K: a number, or a word such as "max"."""
     return text if text in _NAMED_SIZES else positive(text)
 
 
@@ -231,6 +262,9 @@ def add_commands(commands: Any) -> None:
     size("--K", "-K", type=_messages, help=f"messages; {named}")
     size("--rate", help="bits a letter")
     for name, (_, value, metavar, text) in _OPTIONS.items():
-        keywords = {**_ARGPARSE[value], **({"metavar": metavar} if metavar else {})}
-        add(f"--{name.replace('_', '-')}", help=f"{', '.join(_TAKEN_BY[name])}: {text}", **keywords)
+        keywords = dict(_ARGPARSE[value])
+        keywords["help"] = f"{', '.join(_TAKEN_BY[name])}: {text}"
+        if metavar:
+            keywords["metavar"] = metavar
+        add(flag_of(name), **keywords)
     add("--end-with", metavar="TEXT", help="variable: end on a symbol that ends in one of these")

@@ -34,7 +34,8 @@ def _serve_parent() -> None:
 @contextlib.contextmanager
 def _processes(workers: int) -> Iterator[Executor]:
     """A pool that does not wait for its running tasks if the sweep is stopped."""
-    others, hook = set(multiprocessing.active_children()), threading.excepthook
+    others = set(multiprocessing.active_children())
+    hook = threading.excepthook
     pool = ProcessPoolExecutor(threads_for(workers), initializer=_serve_parent)
     try:
         yield pool
@@ -63,12 +64,12 @@ def _cluster(address: str) -> Iterator[Any]:
 
 @contextlib.contextmanager
 def how_to_sweep(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    """The keywords `executor` and `progress`."""
-    watched = is_watched() and importlib.util.find_spec("tqdm")
+    """The keywords `executor` and `progress` of a sweep, for as long as it runs."""
+    shows_progress = is_watched() and importlib.util.find_spec("tqdm") is not None
     place: contextlib.AbstractContextManager[Any] = contextlib.nullcontext()
     if options.scheduler:
         place = _cluster(options.scheduler)
     elif options.workers > 1:
         place = _processes(options.workers)
     with place as executor:
-        yield {"executor": executor, "progress": bool(watched)}
+        yield {"executor": executor, "progress": shows_progress}

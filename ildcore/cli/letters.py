@@ -14,7 +14,7 @@ from numpy.lib import format as npy
 
 from .._support.arrays import Letters, letter_dtype
 from ..errors import CorruptStreamError, ILDError
-from . import files
+from . import outputs
 
 # Version 3 differs from 2 only in allowing UTF-8, which no header of plain numbers has.
 _HEADER_READERS = {
@@ -29,29 +29,35 @@ def is_npy(path: str) -> bool:
     return path.lower().endswith(".npy")
 
 
+def _can_go_back(file: BinaryIO) -> bool:
+    """Whether what was written to a file can be written over."""
+    return file.seekable() and (fcntl.fcntl(file, fcntl.F_GETFL) & os.O_APPEND) == 0
+
+
 def write(file: BinaryIO, pieces: Iterable[Letters], dtype: np.dtype[Any], as_npy: bool) -> int:
     """Write the letters, and return their number."""
 
-    def header(count: int) -> None:  # NumPy pads it, so its length does not depend on the count
+    def write_header(count: int) -> None:
+        """Write the array's header. NumPy pads it, so its length does not depend on the count."""
         fields = {"descr": dtype.str, "fortran_order": False, "shape": (count,)}
         npy.write_array_header_1_0(file, fields)
 
     if as_npy:
-        if not file.seekable() or fcntl.fcntl(file, fcntl.F_GETFL) & os.O_APPEND:
+        if not _can_go_back(file):
             raise ILDError(
                 "a .npy file cannot be a pipe, or be appended to; leave out the ending for plain "
                 "letters"
             )
         start = file.tell()
-        header(0)
+        write_header(0)
     count = 0
     for piece in pieces:
-        files.write_all(file, piece.data)
+        outputs.write_all(file, piece.data)
         count += len(piece)
     if as_npy:
         end = file.tell()
         file.seek(start)
-        header(count)
+        write_header(count)
         file.seek(end)
     return count
 
@@ -86,13 +92,14 @@ def _header(start: bytes, alphabet_size: int, named_npy: bool) -> _Header | None
     header = _parse_header(start)
     if header is None:
         magic = np.frombuffer(npy.MAGIC_PREFIX, letter_dtype(alphabet_size))
-        if start.startswith(npy.MAGIC_PREFIX) and (named_npy or int(magic.max()) >= alphabet_size):
+        magic_may_be_letters = not named_npy and int(magic.max()) < alphabet_size
+        if start.startswith(npy.MAGIC_PREFIX) and not magic_may_be_letters:
             raise CorruptStreamError("its .npy header is damaged; save or copy the array again")
         if named_npy:
             raise CorruptStreamError("it is not a .npy file; rename it if it has plain letters")
     elif header.dtype.kind not in "biuf":
         raise CorruptStreamError(f"it holds {header.dtype.name}, not letters; save integers")
-    elif header.fortran_order and sum(length > 1 for length in header.shape) > 1:
+    elif header.fortran_order and len([length for length in header.shape if length > 1]) > 1:
         raise ILDError("the array is in Fortran order; save numpy.ravel of it")
     return header
 
@@ -101,12 +108,16 @@ def read(pieces: Iterator[bytes], alphabet_size: int, named_npy: bool) -> Iterat
     """The letters in the pieces that `files.pieces` reads."""
     start = next(pieces, b"")  # far longer than any header that NumPy reads
     header = _header(start, alphabet_size, named_npy)
-    dtype = header.dtype if header else letter_dtype(alphabet_size)
-    count, rest = 0, b""  # `rest` is the start of a letter that the next piece completes
-    for piece in itertools.chain([start[header.size :] if header else start], pieces):
+    dtype = letter_dtype(alphabet_size)
+    if header:
+        dtype, start = header.dtype, start[header.size :]
+    count = 0
+    rest = b""  # the start of a letter that the next piece completes
+    for piece in itertools.chain([start], pieces):
         data = rest + piece
         letters = np.frombuffer(data, dtype, len(data) // dtype.itemsize)
-        count, rest = count + len(letters), data[letters.nbytes :]
+        count += len(letters)
+        rest = data[letters.nbytes :]
         yield letters
     if rest:
         raise CorruptStreamError("it ends inside a letter: it was cut or extended")

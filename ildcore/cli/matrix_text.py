@@ -95,7 +95,7 @@ def _split(lines: list[str]) -> tuple[list[_Row], str]:
 
 
 def _decimal_mark(rows: list[_Row], delimiter: str) -> str:
-    """A comma if some number has one, and else a point."""
+    """The decimal mark: a comma if some number has one, and else a point."""
     cells = [cell for row in rows for cell in row.cells if "," in cell or "." in cell]
     marked = [cell for cell in cells if re.fullmatch(r"[-+\d.,eE%]*\d[-+\d.,eE%]*", cell)]
     has_comma = any("," in cell for cell in marked)
@@ -112,14 +112,20 @@ def _is_number(cell: str) -> bool:
     return number(cell, ".") is not None or number(cell, ",") is not None
 
 
+def _without_prefix(label: str) -> str:
+    """The number in a label such as "V2", and any other label as it is."""
+    match = _NUMBERED.fullmatch(label)
+    return match[1] if match else label
+
+
 def _is_numbering(labels: Sequence[str]) -> bool:
     """Whether these only count from 0 or 1, as the labels that pandas and R make up do."""
-    numbers = [match[1] if (match := _NUMBERED.fullmatch(label)) else "" for label in labels]
+    numbers = [_without_prefix(label) for label in labels]
     return any(numbers == [str(first + i) for i in range(len(labels))] for first in (0, 1))
 
 
 def _may_be_labels(cells: Sequence[str]) -> bool:
-    """For a row or a column too many. Other numbers may as well be part of an oblong matrix."""
+    """Whether a row or a column too many is labels. Most numbers may be of an oblong matrix."""
     return _is_numbering(cells) or not all(map(_is_number, cells))
 
 
@@ -140,7 +146,7 @@ def _check_no_empty_column(rows: list[_Row]) -> None:
 
 
 def _check_corner(rows: list[_Row]) -> None:
-    """A mistyped first number makes the numbers beside it and below it look like labels."""
+    """Refuse a mistyped first number, which makes its row and its column look like labels."""
     line, (corner, *top) = rows[0]
     left = [row.cells[0] for row in rows[1:]]
     is_labelled = _is_numbering(top) or _is_numbering(left) or set(top) == set(left)
@@ -218,10 +224,10 @@ def _names_only_one_side(labels: list[str], other_side: list[str]) -> bool:
     """Whether the other side has just a made-up numbering, which these labels do not contradict."""
     if len(labels) != len(other_side) or not _is_numbering(other_side):
         return False
-    numbers = [label.lstrip("VX") for label in other_side]
+    numbers = [_without_prefix(label) for label in other_side]
     if labels == numbers:
         return True
-    return {label.lstrip("VX") for label in labels}.isdisjoint(numbers)
+    return set(map(_without_prefix, labels)).isdisjoint(numbers)
 
 
 def _spelled_as_the_rows(columns: list[str], rows: list[str]) -> list[str]:
@@ -249,7 +255,7 @@ def _labelled(numbers: list[Numbers], rows: list[str], columns: list[str]) -> Ma
 
 
 def _check_comments(comments: list[str], row_labels: list[str]) -> None:
-    """`numpy.savetxt` writes a header as a comment. It must not give the columns another order."""
+    """Refuse a comment with the labels in another order. `numpy.savetxt` writes a header so."""
     for comment in comments:
         words = re.split(r'[\s#,;"]+', comment)
         labels = [word for word in words if word in row_labels]

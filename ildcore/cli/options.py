@@ -14,6 +14,9 @@ from . import files
 from .histogram import DECIMAL_MARKS, DELIMITERS, Choices, reading_of
 from .histogram.vectors import differences
 
+_MOST_SHOWN = 40  # characters of a bad argument
+_HELP_COLUMNS = 79
+
 
 def command(
     commands: Any, name: str, run: Callable[[argparse.Namespace], None], *examples: str
@@ -23,7 +26,7 @@ def command(
     parser: argparse.ArgumentParser = commands.add_parser(
         name,
         help=summary.partition(". ")[0].rstrip("."),
-        description=textwrap.fill(summary, 79),
+        description=textwrap.fill(summary, _HELP_COLUMNS),
         epilog="examples:\n" + "\n".join(f"  {example}" for example in examples),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -31,8 +34,13 @@ def command(
     return parser
 
 
+def flag_of(name: str) -> str:
+    """The flag that sets an option, such as --pmf-file for "pmf_file"."""
+    return "--" + name.replace("_", "-")
+
+
 def words(text: str) -> list[str]:
-    """A list with commas or spaces."""
+    """The entries of a list with commas or spaces."""
     entries = re.split(r"\s*,\s*|\s+", text.strip("[] ,"))
     if not all(entries):
         raise argparse.ArgumentTypeError(f"{text!r} has an empty entry")
@@ -40,29 +48,34 @@ def words(text: str) -> list[str]:
 
 
 def whole(text: str) -> int:
-    """10000, 10_000 or 1e4."""
+    """A whole number, written as 10000, 10_000 or 1e4."""
     try:
         value = rational(text.removeprefix("-").replace("_", ""), "it")
     except ILDError:
         value = None
     if value is None or value.denominator != 1:
-        raise argparse.ArgumentTypeError(f"{text[:40]!r} is not a whole number")
+        raise argparse.ArgumentTypeError(f"{text[:_MOST_SHOWN]!r} is not a whole number")
     return -int(value) if text.startswith("-") else int(value)
 
 
 def positive(text: str) -> int:
-    if (value := whole(text)) < 1:
-        raise argparse.ArgumentTypeError(f"it must be at least 1, not {text[:40]}")
+    """A whole number from 1."""
+    value = whole(text)
+    if value < 1:
+        raise argparse.ArgumentTypeError(f"it must be at least 1, not {text[:_MOST_SHOWN]}")
     return value
 
 
 def wholes(text: str) -> list[int]:
+    """A list of whole numbers."""
     return [whole(word) for word in words(text)]
 
 
 def count(text: str) -> int:
-    if (value := whole(text)) < 0:
-        raise argparse.ArgumentTypeError(f"it must not be negative, and is {text[:40]}")
+    """A whole number from 0."""
+    value = whole(text)
+    if value < 0:
+        raise argparse.ArgumentTypeError(f"it must not be negative, and is {text[:_MOST_SHOWN]}")
     return value
 
 
@@ -71,7 +84,7 @@ def _name_or_number(text: str) -> int | str:
 
 
 def add_target(parser: argparse.ArgumentParser, required: bool) -> Any:
-    """The flags that `target_of` reads. It returns the group of those that give the target."""
+    """Add the flags that `target_of` reads, and return the group of those that give the target."""
     group = parser.add_mutually_exclusive_group(required=required)
     group.add_argument("--pmf", type=words, help="probabilities or counts: 0.89,0.11 or 4,2,1")
     group.add_argument("--pmf-file", metavar="FILE", help="a histogram: a table, JSON or .npy")
@@ -113,17 +126,22 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _target_of_file(path: str, choices: Choices) -> Target:
+    """The target of a histogram. Standard error is told what was read."""
+    with files.blaming(path):
+        reading = reading_of(files.read_whole(path, MAX_HISTOGRAM_BYTES), choices)
+    name = files.input_name(path)
+    files.tell(f"{name}: {reading.report}")
+    for warning in reading.warnings:
+        files.tell(f"{name}: warning: {warning}")
+    return reading.target
+
+
 def target_of(options: argparse.Namespace) -> Target:
-    """The target of --pmf or --pmf-file. Standard error is told what was read from a file."""
+    """The target of --pmf or --pmf-file."""
     choices = Choices(*(getattr(options, field) for field in Choices._fields))
     if options.pmf_file is not None:
-        with files.blaming(options.pmf_file):
-            reading = reading_of(files.read_whole(options.pmf_file, MAX_HISTOGRAM_BYTES), choices)
-        name = "standard input" if options.pmf_file == "-" else options.pmf_file
-        files.tell(f"{name}: {reading.report}")
-        for warning in reading.warnings:
-            files.tell(f"{name}: warning: {warning}")
-        return reading.target
+        return _target_of_file(options.pmf_file, choices)
     of_values = Choices(normalize=choices.normalize, cumulative=choices.cumulative)
     if unused := choices.flags_beyond(of_values):
         raise ILDError(f"{unused} is for --pmf-file; leave it out with --pmf")

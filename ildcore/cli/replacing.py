@@ -11,6 +11,9 @@ from typing import BinaryIO
 
 _ACL = "system.posix_acl_access"
 _OWNER_ONLY = 0o600
+_AS_THE_UMASK_ALLOWS = 0o666
+_GROUP_SHIFT = 3  # from the others' bits of a mode to the group's
+_CANNOT_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.EBADF)  # what some file systems say of a folder
 
 
 @contextlib.contextmanager
@@ -25,7 +28,7 @@ def replacing(path: str, old: os.stat_result | None) -> Iterator[BinaryIO]:
     aside = os.path.join(os.path.dirname(final), f".ildcore-{secrets.token_hex(8)}")
     try:
         # Until it has the old permissions, nobody else may open it and wait for the content.
-        with _creating(aside, _OWNER_ONLY if old else 0o666) as file:
+        with _creating(aside, _OWNER_ONLY if old else _AS_THE_UMASK_ALLOWS) as file:
             if old:
                 _copy_permissions(path, old, file.fileno())
             yield file
@@ -40,7 +43,7 @@ def replacing(path: str, old: os.stat_result | None) -> Iterator[BinaryIO]:
 
 
 def create_private(path: str, content: bytes) -> None:
-    """A new file that only its owner can read. A name that is taken is a `FileExistsError`."""
+    """Write a new file that only its owner can read. A taken name is a `FileExistsError`."""
     with _creating(path, _OWNER_ONLY) as file:
         file.write(content)
     _sync_folder(os.path.realpath(path))
@@ -61,7 +64,7 @@ def _creating(path: str, mode: int) -> Iterator[BinaryIO]:
 
 
 def _sync_folder(path: str) -> None:
-    """A file's name is on the disk only once its folder is."""
+    """Put a file's folder on the disk, and with it the file's name."""
     try:
         folder = os.open(os.path.dirname(path), os.O_RDONLY)
     except PermissionError:  # a folder that may be written but not read
@@ -69,36 +72,35 @@ def _sync_folder(path: str) -> None:
     try:
         os.fsync(folder)
     except OSError as error:
-        if error.errno not in (
-            errno.EINVAL,
-            errno.ENOTSUP,
-            errno.EBADF,
-        ):  # a file system's "cannot"
+        if error.errno not in _CANNOT_SYNC:
             raise OSError(error.errno, error.strerror, path) from None
     finally:
         os.close(folder)
 
 
 def _copy_permissions(path: str, old: os.stat_result, new: int) -> None:
-    """Owner, group, ACL and mode, as far as this user may set them, and never more access."""
+    """Copy owner, group, ACL and mode, as far as this user may, and never give more access."""
     # One at a time: only root may give a file away, but any member may choose its group.
     for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
         with contextlib.suppress(OSError):
             os.fchown(new, owner, group)
     _copy_attributes(path, new)
-    mode, status = stat.S_IMODE(old.st_mode), os.fstat(new)
+    mode = stat.S_IMODE(old.st_mode)
+    status = os.fstat(new)
     if status.st_uid != old.st_uid:
         mode &= ~stat.S_ISUID
     if status.st_gid != old.st_gid:
         # People move between "group" and "others", so both get only the rights that both had.
-        both = mode & mode >> 3 & stat.S_IRWXO
-        mode = mode & ~(stat.S_ISGID | stat.S_IRWXG | stat.S_IRWXO) | both << 3 | both
+        of_group = (mode & stat.S_IRWXG) >> _GROUP_SHIFT
+        of_both = of_group & (mode & stat.S_IRWXO)
+        mode &= ~(stat.S_ISGID | stat.S_IRWXG | stat.S_IRWXO)
+        mode |= (of_both << _GROUP_SHIFT) | of_both
         print(f"ildcore: {path} cannot keep its group {old.st_gid}", file=sys.stderr)
     os.fchmod(new, mode)
 
 
 def _copy_attributes(path: str, new: int) -> None:
-    """The ACL and the other extended attributes, which Python reaches only on Linux."""
+    """Copy the ACL and the other extended attributes, which Python reaches only on Linux."""
     if sys.platform != "linux":
         return
     try:

@@ -3,13 +3,13 @@
 import contextlib
 import itertools
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from .._support.arrays import Letters, letter_dtype
 from .._support.showing import show
+from .._support.warning import warn
 from ..errors import ILDError, LimitError
 from ..limits import MAX_LETTERS
 from ..targets.iid import Target
@@ -17,6 +17,7 @@ from ..targets.markov import MarkovTarget
 from . import fasta, text
 from .symbols import Symbols
 
+_NO_LETTER = -1
 _GLANCE_CHARACTERS = 10_000  # from which the kind of a sample is told
 _WITHOUT_SPACES = re.compile(
     "["
@@ -68,7 +69,7 @@ class _Numbering:
 
     def __init__(self) -> None:
         self.letter_of: dict[str, int] = {}
-        self._by_code_point = np.full(text.CODE_POINTS, -1, np.int32)
+        self._by_code_point = np.full(text.CODE_POINTS, _NO_LETTER, np.int32)
 
     def letters(self, symbols: Sequence[str]) -> Letters:
         """The letters of a string of characters, or of a list of words."""
@@ -82,7 +83,7 @@ class _Numbering:
     def _of_characters(self, characters: str) -> Letters:
         points = text.code_points(characters)
         letters = self._by_code_point[points]
-        if (letters < 0).any():
+        if _NO_LETTER in letters:
             self._add(characters)
             known = text.code_points("".join(self.letter_of))
             self._by_code_point[known] = np.arange(len(known))
@@ -136,13 +137,12 @@ def _better_split(start: str, split: str) -> str | None:
 
 
 def _warn_of_strays(symbols: list[str]) -> None:
-    """They come from a name that does not begin its line, or from a file in another format."""
+    """Warn of symbols that come from a name inside a line, or from a file in another format."""
     strays = [symbol for symbol in symbols if not fasta.is_residue(symbol)]
     if strays:
-        warnings.warn(
+        warn(
             f"{show(''.join(strays))} in the sample's sequences became symbols, and stand for no "
-            "base or amino acid; only lines that begin with > are dropped",
-            stacklevel=1,
+            "base or amino acid; only lines that begin with > are dropped"
         )
 
 
@@ -161,7 +161,7 @@ def fit(texts: Iterable[str], split: str, order: int) -> tuple[Target | MarkovTa
             raise type(error)(f"{error}, or try --split chars") from None
         raise
     if advice:
-        warnings.warn(advice, stacklevel=1)
+        warn(advice)
     if split == "fasta":
         _warn_of_strays(symbols)
     return target, Symbols(symbols)

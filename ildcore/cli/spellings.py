@@ -75,7 +75,8 @@ class Spellings:
         long_spellings = [spelling for spelling in self.symbol_of if len(spelling) > 1]
         self._long_spellings = long_spellings if self._are_characters else []
         self._long_spellings.sort(key=len, reverse=True)
-        self._continuations = "".join({c for long in self._long_spellings for c in long[1:]})
+        endings = "".join(spelling[1:] for spelling in self._long_spellings)
+        self._continuations = "".join(set(endings))
 
     def _may_be_in_a_cover(self, spelling: str) -> bool:
         if self._are_characters:
@@ -83,7 +84,7 @@ class Spellings:
         return spelling in self._symbols
 
     def _add_marks_in_either_order(self, characters: Sequence[str]) -> None:
-        """Every normal form sorts the combining marks on a character by their classes."""
+        """Note two combining marks as twins, if a normal form would sort them by their classes."""
         marks = sorted(filter(unicodedata.combining, characters), key=unicodedata.combining)
         if marks and unicodedata.combining(marks[0]) < unicodedata.combining(marks[-1]):
             self.twins.append((marks[-1] + marks[0], marks[0] + marks[-1]))
@@ -92,7 +93,11 @@ class Spellings:
         """The same text, in pieces that cut no character's spelling in two."""
         if not self._long_spellings:
             return texts
-        return text.recut(texts, lambda piece: max(len(piece.rstrip(self._continuations)) - 1, 0))
+        return text.recut(texts, self._start_of_last_spelling)
+
+    def _start_of_last_spelling(self, piece: str) -> int:
+        """The place of the last character that cannot go on with a spelling, and so begins one."""
+        return max(len(piece.rstrip(self._continuations)) - 1, 0)
 
     def restored(self, piece: str) -> str:
         """A piece of a cover of characters, with those mended that were taken apart or composed."""

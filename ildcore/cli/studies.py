@@ -17,14 +17,15 @@ from ..studies.plots import plot_bits, plot_divergence
 from ..studies.rows import Row, write_csv
 from ..studies.sweep import sweep
 from ..targets.iid import Target
+from ..targets.markov import MarkovTarget
 from ..verification import verify
-from . import files, targets
+from . import files, outputs, targets
 from .executors import how_to_sweep
 from .options import add_workers, command, wholes, words
 
-_RATES = 40
+_RATES = 40  # up to the entropy, if none are given
 _IID_METHODS, _MARKOV_METHODS = "llf,mlf,limit,upper", "markov,variable"
-_MOST_STEPS = 100_000
+_MOST_STEPS = 100_000  # in one entry of --rates
 
 
 def run_verify(options: argparse.Namespace) -> None:
@@ -36,20 +37,23 @@ def run_verify(options: argparse.Namespace) -> None:
 
 
 def _picture_format(path: str) -> str:
-    known = extra("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
+    """The format that a picture's name asks for."""
+    canvas = extra("matplotlib.backend_bases", "plot").FigureCanvasBase
+    known = canvas.get_supported_filetypes()
     ending = os.path.splitext(path)[1][1:].lower() or "png"
-    if ending not in known or ending == "pgf":
+    if ending not in known or ending == "pgf":  # that one needs LaTeX
         raise ILDError(f"{path} is no kind of picture; end the name in .png, .pdf or .svg")
     return ending
 
 
 def _save_rows(rows: list[Row], file: BinaryIO) -> None:
-    write_csv(rows, text := io.StringIO())
-    files.write_all(file, text.getvalue().encode())
+    text = io.StringIO()
+    write_csv(rows, text)
+    outputs.write_all(file, text.getvalue().encode())
 
 
 def _rates(entry: str) -> list[Any]:
-    """One rate, or START:STOP:STEP. The steps are exact, and include STOP if they meet it."""
+    """The rates of one entry, or of START:STOP:STEP. The steps are exact, and may reach STOP."""
     if ":" not in entry:
         return [entry]
     if entry.count(":") != 2:
@@ -62,44 +66,67 @@ def _rates(entry: str) -> list[Any]:
         raise ILDError(
             f"--rates has {show(entry)}; START:STOP:STEP needs STOP >= START and STEP > 0"
         )
-    if (steps := (stop - start) // step) > _MOST_STEPS:
+    steps = (stop - start) // step
+    if steps > _MOST_STEPS:
         raise LimitError(
             f"--rates has {show(steps)} steps, and the limit is {_MOST_STEPS:,}; take longer ones"
         )
     return [start + i * step for i in range(steps + 1)]
 
 
-def run_sweep(options: argparse.Namespace) -> None:
-    """Compute the divergence over block lengths, rates and methods. The result is a CSV table."""
-    target, _ = targets.read(options)
-    outputs = [options.csv, options.plot, options.bits_plot, options.checkpoint]
-    inputs = [getattr(options, name) for name in targets.FILES]
-    for i, path in enumerate(outputs):
-        files.check_distinct(path, *outputs[i + 1 :], *inputs)
-    kinds = {path: _picture_format(path) for path in (options.plot, options.bits_plot) if path}
-    rational(options.floor, "--floor")
-    rational(options.max_divergence, "--max-divergence")
-    entries = options.rates or [f"{target.entropy * i / _RATES:.4g}" for i in range(1, _RATES + 1)]
-    rates = [rate for entry in entries for rate in _rates(entry)]
+def _swept_rates(options: argparse.Namespace, target: Target | MarkovTarget) -> list[Any]:
+    """The rates of --rates, or else equal steps up to the entropy."""
+    entries = options.rates
+    if not entries:
+        entries = [f"{target.entropy * i / _RATES:.4g}" for i in range(1, _RATES + 1)]
+    return [rate for entry in entries for rate in _rates(entry)]
+
+
+def _swept_methods(options: argparse.Namespace, target: Target | MarkovTarget) -> list[str]:
+    """The methods of --methods, or else the usual ones for the target."""
     usual = _IID_METHODS if isinstance(target, Target) else _MARKOV_METHODS
-    methods = split_methods(" ".join(options.methods or [usual])) or [""]
+    text = " ".join(options.methods) if options.methods else usual
+    methods = split_methods(text) or [""]  # `read_method` refuses the empty name
     for method in methods:
         targets.check_method(target, read_method(method).name)
+    return methods
+
+
+def _check_distinct_files(options: argparse.Namespace) -> None:
+    written = [options.csv, options.plot, options.bits_plot, options.checkpoint]
+    read = [getattr(options, name) for name in targets.FILES]
+    for i, path in enumerate(written):
+        outputs.check_distinct(path, *written[i + 1 :], *read)
+
+
+def run_sweep(options: argparse.Namespace) -> None:
+    """Compute the divergence over block lengths, rates and methods. The result is a CSV table."""
+    # All that can be refused is checked, and the outputs are opened, before the long work begins.
+    target, _ = targets.read(options)
+    _check_distinct_files(options)
+    plot, bits_plot = options.plot, options.bits_plot
+    formats = {path: _picture_format(path) for path in (plot, bits_plot) if path}
+    rational(options.floor, "--floor")
+    rational(options.max_divergence, "--max-divergence")
+    rates = _swept_rates(options, target)
+    methods = _swept_methods(options, target)
+
     with contextlib.ExitStack() as stack:
-        table = stack.enter_context(files.writing(options.csv))
-        pictures = {path: stack.enter_context(files.writing(path)) for path in kinds}
-        if path := options.bits_plot:
+        table = stack.enter_context(outputs.writing(options.csv))
+        pictures = {path: stack.enter_context(outputs.writing(path)) for path in formats}
+        if bits_plot:
             designs: list[Any] = [method for method in methods if method in DESIGNS] or ["auto"]
             figure = plot_bits(target, options.n, options.max_divergence, designs)
-            figure.savefig(pictures[path], format=kinds[path])
+            figure.savefig(pictures[bits_plot], format=formats[bits_plot])
         with how_to_sweep(options) as how:
-            how["checkpoint"] = options.checkpoint
-            rows = sweep(target, options.n, rates, methods, **how)
-        if path := options.plot:
-            plot_divergence(rows, floor=options.floor).savefig(pictures[path], format=kinds[path])
+            rows = sweep(target, options.n, rates, methods, checkpoint=options.checkpoint, **how)
+        if plot:
+            figure = plot_divergence(rows, floor=options.floor)
+            figure.savefig(pictures[plot], format=formats[plot])
         _save_rows(rows, table)
-    if missing := sum(bool(row["error"]) for row in rows):
-        files.tell(f"{missing} of {len(rows)} points have no value; the table says why")
+    failed = [row for row in rows if row["error"]]
+    if failed:
+        files.tell(f"{len(failed)} of {len(rows)} points have no value; the table says why")
 
 
 def run_figures(options: argparse.Namespace) -> None:
@@ -107,11 +134,13 @@ def run_figures(options: argparse.Namespace) -> None:
     extra("matplotlib.figure", "plot")
     os.makedirs(options.folder, exist_ok=True)
     with how_to_sweep(options) as how:
-        rows, theorem_rows = figures.rate_rows(**how), figures.theorem_rows(**how)
-    with files.writing(os.path.join(options.folder, "rates.csv")) as file:
+        rows = figures.rate_rows(**how)
+        theorem_rows = figures.theorem_rows(**how)
+    with outputs.writing(os.path.join(options.folder, "rates.csv")) as file:
         _save_rows(rows, file)
     for name, figure in figures.all_figures(rows, theorem_rows):
-        with files.writing(path := os.path.join(options.folder, f"{name}.png")) as file:
+        path = os.path.join(options.folder, f"{name}.png")
+        with outputs.writing(path) as file:
             figure.savefig(file, format="png", metadata={"Software": None})
         print(path)
 

@@ -25,37 +25,47 @@ def _gap(code: Code[Any], budget: Any) -> str:
             most = bounds.most_bits(code.target, code.n, budget)
     except LimitError as error:
         return f"unknown: {error}"
-    part = (most - code.bits) / max(most, 1)
-    return (
-        f"{most - code.bits} bits ({part:.2%}): no code with that divergence has more than {most}"
-    )
+    gap = most - code.bits
+    part = gap / max(most, 1)
+    return f"{gap} bits ({part:.2%}): no code with that divergence has more than {most}"
+
+
+def _block_divergence(code: Code) -> str:
+    divergence = code.divergence()
+    lower, upper = (decimal(end, "U", 6) for end in (divergence.lo, divergence.hi))
+    figure = upper if lower == upper else f"at most {upper}"
+    return f"{figure} bits a block"
 
 
 def summary(code: Code | VariableLengthCode, budget: Any = None) -> str:
-    target, name = code.target, type(code).__name__
+    """What `design` prints: a line for each figure."""
+    target, class_name = code.target, type(code).__name__
     is_iid = isinstance(target, Target)
+    entropy_name = "entropy" if is_iid else "entropy rate"
     try:
-        rate, figure = target.entropy, f"{target.entropy:.6f} bits a letter"
+        entropy = target.entropy
+        entropy_text = f"{entropy:.6f} bits a letter"
     except LimitError as error:
-        rate, figure = 0.0, f"unknown: {error}"
-    entropy = {"entropy" if is_iid else "entropy rate": figure}
+        entropy = 0.0
+        entropy_text = f"unknown: {error}"
+
     if isinstance(code, Code):
-        rate, divergence = code.rate, code.divergence()
-        is_narrow = decimal(divergence.lo, "U", 6) == decimal(divergence.hi, "U", 6)
+        rate = code.rate
         lines = {
-            "code": f"{name}, n = {code.n}, {code.bits} bits a block",
+            "code": f"{class_name}, n = {code.n}, {code.bits} bits a block",
             "target": target.summary,
             "rate": f"{rate:.6f} bits a letter",
-            **entropy,
-            "divergence": f"{'' if is_narrow else 'at most '}"
-            f"{decimal(divergence.hi, 'U', 6)} bits a block",
-            **({"to the limit": _gap(code, budget)} if is_iid else {}),
+            entropy_name: entropy_text,
+            "divergence": _block_divergence(code),
         }
+        if is_iid:
+            lines["to the limit"] = _gap(code, budget)
     else:
+        rate = entropy
         lines = {
-            "code": name,
-            "target": target.summary + "; 1 state" * is_iid,
-            **entropy,
+            "code": class_name,
+            "target": f"{target.summary}; 1 state" if is_iid else target.summary,
+            entropy_name: entropy_text,
             "divergence": f"at most {decimal(code.divergence(1).hi, 'U', 3)} bits a letter",
         }
     if rate:
@@ -63,13 +73,21 @@ def summary(code: Code | VariableLengthCode, budget: Any = None) -> str:
     return "\n".join(f"{name:<14}{text}" for name, text in lines.items())
 
 
+def _stream_bound(code: Code | VariableLengthCode, letters: int) -> Any:
+    """An upper bound on the divergence of so many letters. The divergences of blocks add up."""
+    if not isinstance(code, Code):
+        return code.divergence(letters).hi
+    of_block = code.divergence()
+    if of_block.hi == math.inf:
+        return math.inf
+    blocks = letters // code.n
+    return interval(as_real(of_block) * blocks).hi
+
+
 def stream_divergence(code: Code | VariableLengthCode, letters: int) -> str:
-    """Of a stream of so many letters. The divergences of its blocks add up."""
+    """What `encode` says of the divergence of a stream of so many letters."""
     with contextlib.suppress(LimitError):
-        if not isinstance(code, Code):
-            total = code.divergence(letters)
-        elif (total := code.divergence()).hi < math.inf:
-            total = interval(as_real(total) * (letters // code.n))
-        if total.hi < math.inf:
-            return f"divergence of the whole stream at most {decimal(total.hi, 'U', 3)} bits"
+        bound = _stream_bound(code, letters)
+        if bound < math.inf:
+            return f"divergence of the whole stream at most {decimal(bound, 'U', 3)} bits"
     return "no bound on the divergence is known"

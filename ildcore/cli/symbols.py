@@ -40,35 +40,46 @@ class Symbols(NamedTuple):
 
 
 class _Number:
-    """It is spelled in a cover as in the alphabet file."""
+    """A number of the alphabet file. A cover spells it as that file does."""
 
     def __init__(self, spelling: str) -> None:
         self.spelling, self.value = spelling, Decimal(spelling)
 
 
+def _check_words(words: Sequence[str]) -> None:
+    for word in words:
+        if word.split() != [word]:
+            raise ILDError(
+                f"the symbol {show(word)} cannot be told apart in a text; unless each symbol is "
+                "one character, none may be empty or have white space"
+            )
+
+
 def checked(entries: Sequence[object]) -> Symbols:
     """The symbols of these strings and numbers, if a cover can tell them all apart."""
     texts: list[str] = []
-    places: dict[Hashable, int] = {}
+    first_places: dict[Hashable, int] = {}  # of each spelling, and of each number's value
     for place, entry in enumerate(entries, 1):
-        if not isinstance(entry, str | _Number):
+        keys: list[Hashable]
+        if isinstance(entry, str):
+            symbol, keys = entry, [entry]
+        elif isinstance(entry, _Number):
+            symbol, keys = entry.spelling, [entry.spelling, entry.value]
+        else:
             raise ILDError(f"entry {place:,} is neither a string nor a finite number")
-        texts.append(symbol := entry if isinstance(entry, str) else entry.spelling)
-        for key in (symbol, getattr(entry, "value", symbol)):
-            if (first := places.setdefault(key, place)) != place:
+        for key in keys:
+            first = first_places.setdefault(key, place)
+            if first != place:
                 raise ILDError(
                     f"{show(symbol)} is repeated: the entries {first:,} and {place:,} cannot be "
                     "told apart; give each symbol once"
                 )
         if lost := _LOST_IN_TEXT.search(symbol):
             raise ILDError(f"entry {place:,} has {show(lost[0])}, which a text does not keep")
-    symbols = Symbols(texts, not any(isinstance(entry, str) for entry in entries))
-    for symbol in () if symbols.are_characters else texts:
-        if symbol.split() != [symbol]:
-            raise ILDError(
-                f"the symbol {show(symbol)} cannot be told apart in a text; unless each symbol is "
-                "one character, none may be empty or have white space"
-            )
+        texts.append(symbol)
+    symbols = Symbols(texts, are_numbers=all(isinstance(entry, _Number) for entry in entries))
+    if not symbols.are_characters:
+        _check_words(texts)
     return symbols
 
 

@@ -21,7 +21,7 @@ _BYTE_ORDER_MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
-_TELLING_BYTES = 64  # few, as anything may follow a cover
+_TELLING_BYTES = 64  # from which the encoding is told; few, as anything may follow a cover
 _NO_TEXT = re.compile("[\0-\x08\x0e-\x19\ufffd]")  # control characters, and undecodable bytes
 
 
@@ -30,17 +30,21 @@ class NotTextError(ILDError):
 
 
 def encoding_of(start: bytes) -> str:
-    """What a byte-order mark says; or else UTF-16 if there are many NULs, and UTF-8 if not."""
+    """The encoding of a file that starts so.
+
+    A byte-order mark tells. Without one it is UTF-16 if over a tenth are NULs, and else UTF-8.
+    """
     for name, marks in _BYTE_ORDER_MARKS.items():
         if start.startswith(marks):
             return name
     if 10 * start.count(0) > len(start):
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        high_bytes_come_second = start[1::2].count(0) > start[::2].count(0)
+        return "utf-16-le" if high_bytes_come_second else "utf-16-be"
     return "utf-8"
 
 
 def _decoder(start: bytes, errors: str) -> io.IncrementalNewlineDecoder:
-    """For a file that begins with these bytes."""
+    """The decoder for a file that begins with these bytes."""
     encoding = encoding_of(start[:_TELLING_BYTES])
     characters = codecs.getincrementaldecoder(encoding)(errors)
     return io.IncrementalNewlineDecoder(characters, translate=True)
@@ -104,6 +108,7 @@ def recut(texts: Iterable[str], last_cut: Callable[[str], int]) -> Iterator[str]
 
 
 def code_points(text: str) -> NDArray[np.uint32]:
+    """The code point of each character."""
     return np.frombuffer(text.encode("utf-32-le"), "<u4")
 
 

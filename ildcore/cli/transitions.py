@@ -70,8 +70,9 @@ def _is_edge(row: list[Any]) -> bool:
 
 
 def _check_columns(matrix: matrix_text.Matrix) -> None:
-    """In JSON a missing key is a zero. A table must have a column for each row."""
-    if isinstance(matrix, dict) and isinstance(columns := next(iter(matrix.values())), dict):
+    """Refuse a table that lacks a column for some row. Only in JSON is a missing key a zero."""
+    columns = next(iter(matrix.values())) if isinstance(matrix, dict) else None
+    if isinstance(columns, dict):
         for label in _labels(matrix):
             if label not in columns:
                 raise ILDError(
