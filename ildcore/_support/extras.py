@@ -5,10 +5,11 @@ from typing import Any
 
 
 def extra(module: str, name: str) -> Any:
-    """A module that the extra of this name installs."""
+    """Import a module. If it is missing, the error says to install the extra `name`."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        package = module.partition(".")[0]
         raise ImportError(
-            f"this needs {module.partition('.')[0]}; install the extra ildcore[{name}] ({error})"
+            f"this needs {package}; install the extra ildcore[{name}] ({error})"
         ) from error

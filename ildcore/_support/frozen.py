@@ -7,7 +7,7 @@ T = TypeVar("T")
 
 
 class Frozen:
-    """Refuses assignment. Constructors use `_set`."""
+    """An object that refuses assignment. Its constructor stores attributes by `_set`."""
 
     def _set(self, **attributes: Any) -> None:
         vars(self).update(attributes)
@@ -20,10 +20,15 @@ class Frozen:
 
 
 class lazy(Generic[T]):
-    """`functools.cached_property` without its lock, which a forked child could inherit held."""
+    """A property that is worked out on first use, and then kept.
+
+    It is `functools.cached_property` without the lock, which a forked child could inherit held.
+    Two threads may both compute the value; both then get the one that was stored first.
+    """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
-        self.compute, self.__doc__ = compute, compute.__doc__
+        self.compute = compute
+        self.__doc__ = compute.__doc__
 
     def __get__(self, instance: Any, owner: type | None = None) -> T:
         if instance is None:

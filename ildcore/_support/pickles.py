@@ -48,9 +48,11 @@ def name_publicly(module: ModuleType, names: Iterable[str]) -> None:
         if inspect.isclass(item) or inspect.isfunction(item):
             item.__module__ = module.__name__
     # Bases come first, so that a method is named after the most general class that has it.
-    for owner in sorted(filter(inspect.isclass, items), key=lambda owner: len(owner.__mro__)):
+    classes = [item for item in items if inspect.isclass(item)]
+    for owner in sorted(classes, key=lambda owner: len(owner.__mro__)):
         for name, method in inspect.getmembers(owner, inspect.isfunction):
-            if method.__module__.startswith("ildcore.") and not name.startswith("_"):
+            has_a_private_path = method.__module__.startswith("ildcore.")
+            if has_a_private_path and not name.startswith("_"):
                 method.__module__ = module.__name__
                 method.__qualname__ = f"{owner.__name__}.{name}"
 
@@ -63,10 +65,12 @@ def keep_released_names(package: ModuleType) -> None:
             setattr(module, old_name, getattr(package, public_name))
 
     def restored(kind: type[Any], state: Any) -> Any:
+        """An object of that class with that state, made without its constructor."""
         result = object.__new__(kind)
         result.__setstate__(state)
         return result
 
+    # Release 1.0 pickled an `Interval` and a `Target` as calls of these two.
     intervals = vars(sys.modules["ildcore.measures.interval"])
     intervals["_from_binary"] = lambda *ends: restored(package.Interval, ends)
     target = package.Target
@@ -74,8 +78,9 @@ def keep_released_names(package: ModuleType) -> None:
 
 
 def _module_at(path: str) -> ModuleType:
-    """The module at that path. If there is none, an empty one, as for each missing parent."""
+    """The module at that path. If it or any of its parents is missing, an empty one is made."""
     if path not in sys.modules:
-        _module_at(path.rpartition(".")[0])
+        parent = path.rpartition(".")[0]
+        _module_at(parent)
         sys.modules[path] = ModuleType(path)
     return sys.modules[path]

@@ -12,8 +12,10 @@ import time
 from collections.abc import Iterator
 from typing import TextIO
 
-PATIENCE = 2.0  # seconds
-_REDRAW = 0.5
+PATIENCE = 2.0  # seconds before the line appears
+_REDRAW_SECONDS = 0.5
+_USUAL_COLUMNS = 80  # for a terminal that does not know its width
+_ERASE_TO_THE_END = "\x1b[K"
 
 _tasks: list[str] = []  # of the main thread, from the outermost in
 
@@ -21,7 +23,8 @@ _tasks: list[str] = []  # of the main thread, from the outermost in
 def _terminal() -> TextIO | None:
     """Standard error, if it is a terminal that this process may draw on."""
     processes = sys.modules.get("multiprocessing")
-    if os.environ.get("ILDCORE_PROGRESS") == "0" or (processes and processes.parent_process()):
+    is_a_worker = processes is not None and processes.parent_process() is not None
+    if is_a_worker or os.environ.get("ILDCORE_PROGRESS") == "0":
         return None
     try:
         return sys.stderr if sys.stderr.isatty() else None
@@ -30,20 +33,23 @@ def _terminal() -> TextIO | None:
 
 
 def _draw(terminal: TextIO, done: threading.Event) -> None:
+    """Wait, keep the line up to date until `done` is set, and erase it."""
     start = time.monotonic()
     if done.wait(PATIENCE):
         return
     with contextlib.suppress(OSError, ValueError):
-        width = (os.get_terminal_size(terminal.fileno()).columns or 80) - 1
+        columns = os.get_terminal_size(terminal.fileno()).columns or _USUAL_COLUMNS
+        width = columns - 1  # a full line could wrap
         while not done.is_set():
             text = f"ildcore, {time.monotonic() - start:.0f} s: {', '.join(_tasks)}"
-            print(f"\r{text[:width]}\x1b[K", end="", file=terminal, flush=True)
-            done.wait(_REDRAW)
-        print("\r\x1b[K", end="", file=terminal, flush=True)
+            print(f"\r{text[:width]}{_ERASE_TO_THE_END}", end="", file=terminal, flush=True)
+            done.wait(_REDRAW_SECONDS)
+        print(f"\r{_ERASE_TO_THE_END}", end="", file=terminal, flush=True)
 
 
 @contextlib.contextmanager
 def _drawing_thread(terminal: TextIO) -> Iterator[None]:
+    """Have a thread draw the line for as long as the context lasts."""
     done = threading.Event()
     thread = threading.Thread(target=_draw, args=(terminal, done), daemon=True)
     try:
@@ -58,11 +64,11 @@ def _drawing_thread(terminal: TextIO) -> Iterator[None]:
 
 @contextlib.contextmanager
 def working(task: str) -> Iterator[None]:
-    """Name what the block does. Blocks may nest."""
+    """Name what is being done within this context. Such contexts may nest."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    terminal = None if _tasks else _terminal()
+    terminal = None if _tasks else _terminal()  # only the outermost one draws
     _tasks.append(task)
     try:
         with _drawing_thread(terminal) if terminal else contextlib.nullcontext():

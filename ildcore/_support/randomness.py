@@ -36,13 +36,15 @@ class Source:
     """Hands out the bits of one `rng`, in order. Only the calling thread uses it."""
 
     def __init__(self, rng: Rng) -> None:
+        # The bits come from `_getrandbits` if there is one, and else from `_bytes`.
         self._getrandbits: Callable[[int], int] | None = None
         self._bytes: Callable[[int], bytes] = os.urandom
         if rng is None:
             return
         if is_integer(rng):
             # A text seed is hashed, so these bits are not those of the caller's Random(seed).
-            self._getrandbits = random.Random(f"ildcore {integer(rng, 'rng'):x}").getrandbits
+            seed = integer(rng, "rng")
+            self._getrandbits = random.Random(f"ildcore {seed:x}").getrandbits
         elif hasattr(rng, "getrandbits"):
             self._getrandbits = rng.getrandbits
         elif isinstance(rng, np.random.Generator):
@@ -54,20 +56,25 @@ class Source:
             )
 
     def getrandbits(self, count: int) -> int:
+        """The next `count` bits, as a number."""
         if count == 0:
             return 0
         if self._getrandbits is None:
-            return int.from_bytes(self._bytes((count + 7) // 8), "little") >> (-count % 8)
+            surplus = -count % 8  # the bits up to a whole byte, which are thrown away
+            drawn = self._bytes((count + surplus) // 8)
+            return int.from_bytes(drawn, "little") >> surplus
         value = operator.index(self._getrandbits(count))
         if value < 0 or value.bit_length() > count:
             raise ILDError(f"rng.getrandbits({count}) gave {show(value)}, which is out of range")
         return value
 
     def bytes(self, count: int) -> bytes:
+        """The next `count` bytes."""
         if self._getrandbits is None:
             return self._bytes(count) if count else b""
         return self.getrandbits(8 * count).to_bytes(count, "little")
 
 
 def source_of(rng: Rng) -> Source:
+    """The source for an `rng`. One that is a `Source` already goes on where it is."""
     return rng if isinstance(rng, Source) else Source(rng)

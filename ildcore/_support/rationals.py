@@ -15,7 +15,7 @@ from .showing import show, text_of
 
 _DECIMAL = re.compile(r"([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+) */ *(\d+)", re.ASCII)
-_MAX_DIGITS = MAX_WEIGHT_BITS // 3
+_MAX_DIGITS = MAX_WEIGHT_BITS // 3  # a digit has over 3 bits, so no weight has more digits
 
 
 class HasIntegerRatio(Protocol):
@@ -31,7 +31,7 @@ Number: TypeAlias = (
 
 
 def rational(value: Any, name: str) -> mpq:
-    """A number that is not negative, exactly. A float means its shortest decimal."""
+    """Read a number that is not negative, exactly. A float means its shortest decimal."""
     result = signed_rational(value, name)
     if result < 0:
         raise ILDError(f"{name} is {show(value)}; it must not be negative")
@@ -39,35 +39,43 @@ def rational(value: Any, name: str) -> mpq:
 
 
 def signed_rational(value: Any, name: str) -> mpq:
-    """Any finite number, exactly. A float means its shortest decimal."""
+    """Read any finite number, exactly. A float means its shortest decimal."""
     if is_integer(value):
-        result = mpq(int(value))
-    elif isinstance(value, Fraction | mpq):
-        result = mpq(value.numerator, value.denominator)
-    elif isinstance(value, float):
-        result = _parse(float.__repr__(value), name)
-    elif isinstance(value, np.floating):
-        result = _parse(np.format_float_scientific(value, unique=True), name)
-    elif isinstance(value, str | Decimal | mpfr):
-        result = _parse(text_of(value).strip(), name)
-    else:
-        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-    return result
+        return mpq(int(value))
+    if isinstance(value, Fraction | mpq):
+        return mpq(value.numerator, value.denominator)
+    if isinstance(value, float):
+        return _parse(float.__repr__(value), name)  # NumPy's own repr would add the type's name
+    if isinstance(value, np.floating):
+        return _parse(np.format_float_scientific(value, unique=True), name)
+    if isinstance(value, str | Decimal | mpfr):
+        return _parse(text_of(value).strip(), name)
+    raise TypeError(f"{name} must be a number, not {type(value).__name__}")
 
 
 def _parse(text: str, name: str) -> mpq:
-    if len(text) > 2 * _MAX_DIGITS:
+    """The value of a ratio such as "1/3", or of a decimal such as "-1.5e-3"."""
+    if len(text) > 2 * _MAX_DIGITS:  # a ratio has two numbers
         raise _too_long(name)
-    if (ratio := _RATIO.fullmatch(text)) and mpz(ratio[2]):
-        return mpq(mpz(ratio[1].lstrip("+")), mpz(ratio[2]))
+    ratio = _RATIO.fullmatch(text)
+    if ratio:
+        over, under = _signed(ratio[1]), mpz(ratio[2])
+        if under != 0:
+            return mpq(over, under)
     decimal = _DECIMAL.fullmatch(text)
-    if not decimal or not (decimal[2] or decimal[3]):
+    sign, whole, places, power = decimal.groups("") if decimal else ("", "", "", "")
+    digits = whole + places
+    if not digits:
         raise ILDError(f"{name} is {show(text)}; give a finite number such as 0.11 or 1/3")
-    sign, whole, places, power = decimal.groups("")
-    exponent = mpz(power.lstrip("+") or 0) - len(places)
+    exponent = _signed(power or "0") - len(places)
     if abs(exponent) > _MAX_DIGITS:
         raise _too_long(name)
-    return mpz(sign.lstrip("+") + whole + places) * mpq(10) ** int(exponent)
+    return _signed(sign + digits) * mpq(10) ** int(exponent)
+
+
+def _signed(digits: str) -> mpz:
+    """The value of digits that may have a sign. gmpy2 takes no plus."""
+    return mpz(digits.lstrip("+"))
 
 
 def _too_long(name: str) -> LimitError:

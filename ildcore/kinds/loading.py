@@ -41,6 +41,6 @@ def from_json(text: str | bytes) -> Code | Any:
     name = fields.pop("code", None)
     if not isinstance(name, str) or name not in KINDS:
         raise ILDError(f'"code" in the description is {show(name)}, not one of {", ".join(KINDS)}')
-    code = KINDS[name].code
-    arguments = description.arguments(fields, code.schema)
-    return latest.reused({"code": name, **fields}, lambda: code(**arguments))
+    constructor = KINDS[name].code
+    arguments = description.arguments(fields, constructor.schema)
+    return latest.reused({"code": name, **fields}, lambda: constructor(**arguments))

@@ -69,13 +69,16 @@ class Code(Described, Generic[TargetT]):
     # A subclass sets `target`, `n` and `K` by `self._set`, and supplies the next three methods.
 
     @abstractmethod
-    def _new_block_coder(self) -> BlockCoder: ...
+    def _new_block_coder(self) -> BlockCoder:
+        """Build the coder. This is called on first use, so a code that never codes has none."""
 
     @abstractmethod
-    def _divergence(self) -> Interval: ...
+    def _divergence(self) -> Interval:
+        """Enclose the divergence, in bits a block. `divergence` keeps the result."""
 
     @abstractmethod
-    def _letter_pmf(self) -> Floats: ...
+    def _letter_pmf(self) -> Floats:
+        """Find the mean frequency of each letter in the output."""
 
     def _fields(self) -> dict[str, Any]:
         """The description's fields, in order. A code with options adds them, as in its schema."""
@@ -83,7 +86,7 @@ class Code(Described, Generic[TargetT]):
 
     @lazy
     def block_coder(self) -> BlockCoder:
-        """What does the coding, for the other layers of the package. It checks no argument."""
+        """The object that does the coding, for the package's other layers. It checks nothing."""
         with working("setting up the coder"):
             return self._new_block_coder()
 
@@ -170,7 +173,8 @@ class Code(Described, Generic[TargetT]):
         array = arrays.one_word(word, self.n)
         letters, changed = arrays.as_letters(array[None], self.alphabet_size)
         require(self.block_coder.footprint)
-        message = self.block_coder.read(letters[0]) if changed is None else None
+        fits_the_dtype = changed is None
+        message = self.block_coder.read(letters[0]) if fits_the_dtype else None
         if message is None:
             raise refusal(self.block_coder, self.target, array, "word")
         return int(message)
@@ -210,14 +214,16 @@ class Code(Described, Generic[TargetT]):
         >>> CCDM([1, 1], 4).encode_bits([[0, 0], [0, 1]], workers=2).tolist()
         [[1, 1, 0, 0], [1, 0, 1, 0]]
         """
-        width, threads = message_bits(self.K, "encode_bits"), threads_for(workers)
+        width = message_bits(self.K, "encode_bits")
+        threads = threads_for(workers)
         array = arrays.whole_numbers(bits, "bits")
         rows = arrays.as_bits(arrays.blocks_of(array, width, "bits"))
         coder = self.block_coder
         require(len(rows) * self.n * coder.dtype.itemsize + threads * coder.footprint)
         words = np.empty((len(rows), self.n), coder.dtype)
         coder.write_rows(rows, words, source_of(rng), threads)
-        return words.reshape(*array.shape[:-1], array.shape[-1] // width * self.n)
+        blocks_a_row = array.shape[-1] // width
+        return words.reshape(*array.shape[:-1], blocks_a_row * self.n)
 
     def decode_bits(
         self,
@@ -259,19 +265,21 @@ class Code(Described, Generic[TargetT]):
         >>> CCDM([1, 1], 4).decode_bits([1, 0, 1, 0, 1, 1, 1, 1], on_invalid="zeros").tolist()
         [0, 1, 0, 0]
         """
-        width, threads = message_bits(self.K, "decode_bits"), threads_for(workers)
+        width = message_bits(self.K, "decode_bits")
+        threads = threads_for(workers)
         if not isinstance(on_invalid, str) or on_invalid not in ("raise", "zeros"):
             raise ILDError(f'on_invalid is {show(on_invalid)}; choose "raise" or "zeros"')
         array = arrays.whole_numbers(words, "words")
         blocks = arrays.blocks_of(array, self.n, "words")
         rows, valid = self.block_coder.decode_blocks(blocks, width, threads)
         if on_invalid == "raise" and not valid.all():
-            block = int(np.argmin(valid))
+            block = int(np.argmin(valid))  # the first that is no codeword
             advice = '; on_invalid="zeros" goes on past such blocks'
             raise refusal(
                 self.block_coder, self.target, blocks[block], f"block {block} of words", advice
             )
-        return rows.reshape(*array.shape[:-1], array.shape[-1] // self.n * width)
+        blocks_a_row = array.shape[-1] // self.n
+        return rows.reshape(*array.shape[:-1], blocks_a_row * width)
 
     def contains(self, words: ArrayLike) -> NDArray[np.bool_]:
         """Say which blocks are codewords.
@@ -304,8 +312,8 @@ class Code(Described, Generic[TargetT]):
         array = arrays.whole_numbers(words, "words")
         if array.shape[-1] != self.n:
             raise ILDError(f"words has shape {array.shape}; give it the shape (..., {self.n})")
-        valid = self.block_coder.decode_blocks(array.reshape(-1, self.n), 0, 1)[1]
-        return valid.reshape(array.shape[:-1])[()]
+        _, valid = self.block_coder.decode_blocks(array.reshape(-1, self.n), width=0, threads=1)
+        return valid.reshape(array.shape[:-1])[()]  # for a single word, [()] gives a scalar
 
     def divergence(self) -> Interval:
         """Enclose the divergence of the code's words from i.i.d. draws from the target.
@@ -384,7 +392,8 @@ class Code(Described, Generic[TargetT]):
         0.5
         """
         pmf = (float(p) for p in self.letter_pmf() if p > 0)
-        return max(0.0, -math.fsum(p * math.log2(p) for p in pmf) - self.rate)
+        entropy = -math.fsum(p * math.log2(p) for p in pmf)
+        return max(0.0, entropy - self.rate)  # only rounding could make it negative
 
     @lazy
     def _known_divergence(self) -> Interval:
@@ -392,6 +401,7 @@ class Code(Described, Generic[TargetT]):
             return self._divergence()
 
     def _message(self, message: SupportsIndex) -> mpz:
+        """Check a message, and that there is memory to encode it."""
         value = integer(message, "message")
         if value >= self.K:
             raise ILDError(f"message is {show(value)}; it must be below K = {show(self.K)}")
@@ -399,7 +409,7 @@ class Code(Described, Generic[TargetT]):
         return mpz(value)
 
     def _repr_html_(self) -> str:
-        """A notebook shows the divergence only once it is known, as it may take long to find."""
+        """A table for a notebook. It has the divergence only once that is known, as it is slow."""
         return display.as_table(
             type(self).__name__,
             self.target,

@@ -1,7 +1,12 @@
 """Feeding the compiled loops: in short chunks, so that Ctrl-C works, and on several threads.
 
+A chunk is a stretch of neighbouring blocks, which a kernel takes in one call. An encoder also needs
+random bits, and how many is not known beforehand. So it gets an estimate, encodes until those run
+out, and gets more in the next round.
+
 Which random bits a block gets is decided on the calling thread, by a schedule that does not depend
-on the number of workers.
+on the number of workers. The numbers below are that schedule: if one changes, a seed gives other
+words.
 """
 
 import os
@@ -14,72 +19,119 @@ from ..._support.integers import integer
 from ..._support.randomness import Source
 from ...errors import ILDError, LimitError
 
-SHORTEST_CHUNK, LONGEST_CHUNK = 1 << 18, 1 << 20  # letters
+# A chunk takes an eighth of the letters that are left, but stays between these two lengths.
+_PARTS_OF_THE_REST = 8
+SHORTEST_CHUNK = 1 << 18
+LONGEST_CHUNK = 1 << 20
+# A coder gets the blocks that it likes to code together only if that leaves so many chunks.
+_FEWEST_CHUNKS = 4
+# So many chunks hold their random bits at a time, which bounds the memory for those.
 CHUNKS_IN_FLIGHT = 64
 
+# A chunk that is stuck on a block gets a quarter as many bits again, and at least 64.
+_TOP_UP_PART = 1 / 4
+_LEAST_TOP_UP_BITS = 64
+_MOST_BITS_A_DRAW = 1 << 28
+# An `rng` is not random if one block takes 2^20 bits, and 2^15 times its estimate besides.
+_PATIENCE_BITS = 1 << 20
+_PATIENCE_ESTIMATES = 1 << 15
+
+Span: TypeAlias = tuple[int, int]
+"""The first block of a chunk, and one past its last."""
 Job: TypeAlias = Callable[[], object]
 Runner: TypeAlias = Callable[[Iterable[Job]], None]
-Step: TypeAlias = Callable[[int, int, bytes, int], tuple[int, int]]
-"""(first block, stop, random bits, place in them) to (blocks finished, new place)."""
+SpanEncoder: TypeAlias = Callable[[int, int, bytes, int], tuple[int, int]]
+"""Encodes the blocks of a span in order, as far as the random bits reach.
+
+It takes the two ends of the span, the random bits, and the place of the first unused one. It
+returns the number of blocks that it has finished, and the new place.
+"""
 
 
-class Chunk:
-    """Blocks that are being encoded, with the random bits that they have not used yet."""
+class _Encoding:
+    """A chunk that is being encoded, with the random bits that it has not used yet."""
 
-    def __init__(self, step: Step, first: int, stop: int, estimate: float) -> None:
-        self.step, self.first, self.stop, self.estimate = step, first, stop, estimate
-        self.random, self.place = b"", 0
-        self.done = self.drawn = self.stalled = 0
+    def __init__(self, encode: SpanEncoder, first: int, stop: int, estimate: float) -> None:
+        self.encode = encode
+        self.first = first  # the first block that is not finished
+        self.stop = stop
+        self.estimate = estimate  # of the random bits that a block needs
+        self.random = b""
+        self.place = 0  # the bits of `random` that are used up
+        self.finished_blocks = 0
+        self.drawn_bits = 0
+        self.fruitless_bits = 0  # drawn since a block was last finished
 
     def feed(self, source: Source) -> Job:
-        """Draw what the remaining blocks are expected to need, or a little more for a stuck one."""
-        if self.stalled > (1 << 20) + (1 << 15) * self.estimate:
-            raise ILDError(f"rng gave {self.stalled:,} bits that drew no word; it is not random")
-        if self.done:
-            wanted = (self.stop - self.first) * self.drawn / self.done
-        elif self.drawn:
+        """Draw the random bits of the next round, and return the job that uses them."""
+        if self.fruitless_bits > _PATIENCE_BITS + _PATIENCE_ESTIMATES * self.estimate:
+            raise ILDError(
+                f"rng gave {self.fruitless_bits:,} bits that drew no word; it is not random"
+            )
+        fresh = source.bytes(int(self._wanted_bits() + 7) // 8)
+        used_bytes, self.place = divmod(self.place, 8)
+        self.random = self.random[used_bytes:] + fresh
+        self.drawn_bits += 8 * len(fresh)
+        self.fruitless_bits += 8 * len(fresh)
+        return self._run
+
+    def _wanted_bits(self) -> float:
+        """What the remaining blocks are expected to need, or a little more for a stuck one."""
+        remaining = self.stop - self.first
+        if self.finished_blocks:  # they tell better than the estimate what a block needs
+            wanted = remaining * self.drawn_bits / self.finished_blocks
+        elif self.drawn_bits:  # the first block is stuck, and all the rest is drawn already
             wanted = 0
         else:
-            wanted = (self.stop - self.first) * self.estimate
-        if self.stalled:
-            wanted = max(wanted, 64, self.stalled / 4)
-        fresh = source.bytes(int(min(wanted, 1 << 28) + 7) // 8)
-        self.random, self.place = self.random[self.place // 8 :] + fresh, self.place % 8
-        self.drawn += 8 * len(fresh)
-        self.stalled += 8 * len(fresh)
-        return self.run
+            wanted = remaining * self.estimate
+        if self.fruitless_bits:
+            wanted = max(wanted, _LEAST_TOP_UP_BITS, self.fruitless_bits * _TOP_UP_PART)
+        return min(wanted, _MOST_BITS_A_DRAW)
 
-    def run(self) -> None:
-        done, self.place = self.step(self.first, self.stop, self.random, self.place)
-        if done:
-            self.first, self.done, self.stalled = self.first + done, self.done + done, 0
-        else:
-            self.stalled = max(self.stalled, 1)
+    def _run(self) -> None:
+        """Encode as many blocks as the random bits allow."""
+        finished, self.place = self.encode(self.first, self.stop, self.random, self.place)
+        if finished:
+            self.first += finished
+            self.finished_blocks += finished
+            self.fruitless_bits = 0
+        elif not self.fruitless_bits:  # the estimate was zero; count a bit, to get a top-up
+            self.fruitless_bits = 1
 
 
-def chunks(blocks: int, n: int, together: int = 1) -> list[tuple[int, int]]:
-    """Long ones first, for few hand-overs; short ones last, so that the threads end together.
+def chunks(blocks: int, n: int, together: int = 1) -> list[Span]:
+    """Divide so many blocks of n letters into chunks.
 
-    A coder that gains from coding blocks `together` gets that many, as long as four chunks remain.
+    Long ones come first, for few hand-overs, and short ones last, so that the threads end together.
+    A coder that gains from coding blocks `together` gets that many, if the batch is large enough.
     """
-    spans, first, fewest = [], 0, max(1, min(together, blocks // 4))
+    fewest_blocks = max(1, min(together, blocks // _FEWEST_CHUNKS))
+    spans = []
+    first = 0
     while first < blocks:
-        letters = min(max((blocks - first) * n // 8, SHORTEST_CHUNK), LONGEST_CHUNK)
-        stop = min(first + max(fewest, letters // n), blocks)
+        letters = (blocks - first) * n // _PARTS_OF_THE_REST
+        letters = min(max(letters, SHORTEST_CHUNK), LONGEST_CHUNK)
+        length = max(fewest_blocks, letters // n)
+        stop = min(first + length, blocks)
         spans.append((first, stop))
         first = stop
     return spans
 
 
 def threads_for(workers: SupportsIndex) -> int:
-    """The threads that a caller's `workers` comes to on this machine."""
+    """The threads that a caller's `workers` comes to: one a core at most, but two anywhere."""
     workers = integer(workers, "workers", 1)
-    return 1 if workers == 1 else min(workers, max(2, os.cpu_count() or 1))
+    if workers == 1:
+        return 1
+    cores = os.cpu_count() or 1
+    return min(workers, max(2, cores))
 
 
-def threads_a_chunk(spans: list[tuple[int, int]], threads: int) -> int:
-    """Where the chunks are fewer than the threads, each may use several inside a block."""
-    return max(1, threads // max(1, len(spans)))
+def threads_a_chunk(spans: list[Span], threads: int) -> int:
+    """The threads that each chunk may use inside a block: several if the chunks are few."""
+    if not spans:
+        return threads
+    return max(1, threads // len(spans))
 
 
 def _in_turn(jobs: Iterable[Job]) -> None:
@@ -89,7 +141,10 @@ def _in_turn(jobs: Iterable[Job]) -> None:
 
 @contextmanager
 def runner(threads: int) -> Iterator[Runner]:
-    """A function that runs jobs to their end."""
+    """Give a function that runs jobs to their end, on so many threads.
+
+    It takes the jobs from their iterable on the calling thread, in order.
+    """
     if threads <= 1:
         yield _in_turn
         return
@@ -111,19 +166,25 @@ def runner(threads: int) -> Iterator[Runner]:
         pool.shutdown(cancel_futures=True)
 
 
-def encode_block(step: Step, estimate: float, source: Source) -> None:
-    chunk = Chunk(step, 0, 1, estimate)
-    while not chunk.done:
-        chunk.feed(source)()
+def encode_block(encode: SpanEncoder, estimate: float, source: Source) -> None:
+    """Encode a single block, which is expected to need `estimate` random bits."""
+    chunk = _Encoding(encode, 0, 1, estimate)
+    while not chunk.finished_blocks:
+        job = chunk.feed(source)
+        job()
 
 
 def encode_blocks(
-    step: Step, spans: list[tuple[int, int]], estimate: float, source: Source, threads: int
+    encode: SpanEncoder, spans: list[Span], estimate: float, source: Source, threads: int
 ) -> None:
-    """Run `step` until all chunks are done. `estimate` is the random bits that a block needs."""
+    """Encode all the chunks, each block of which is expected to need `estimate` random bits.
+
+    In each round the unfinished chunks draw their bits in order, and then run side by side.
+    """
     with runner(min(threads, len(spans))) as run:
         for at in range(0, len(spans), CHUNKS_IN_FLIGHT):
-            open_chunks = [Chunk(step, *span, estimate) for span in spans[at:][:CHUNKS_IN_FLIGHT]]
-            while open_chunks:
-                run(chunk.feed(source) for chunk in open_chunks)
-                open_chunks = [chunk for chunk in open_chunks if chunk.first < chunk.stop]
+            in_flight = spans[at : at + CHUNKS_IN_FLIGHT]
+            unfinished = [_Encoding(encode, first, stop, estimate) for first, stop in in_flight]
+            while unfinished:
+                run(chunk.feed(source) for chunk in unfinished)
+                unfinished = [chunk for chunk in unfinished if chunk.first < chunk.stop]

@@ -22,8 +22,23 @@ _MANY = 64  # messages in one call of `write_many`
 _LONGEST_PACKED = 1 << 15  # letters; eight longer blocks would be too large a chunk
 
 
+def _message_of(row: Bytes) -> mpz:
+    """The number that has these bits, the highest first."""
+    padding = -len(row) % 8  # the zeros with which `packbits` fills its last byte
+    return mpz(int.from_bytes(np.packbits(row).tobytes(), "big") >> padding)
+
+
+def _bits_of(message: int, width: int) -> Bytes:
+    """The inverse of `_message_of`, for a row of `width` bits."""
+    padding = -width % 8
+    packed = (int(message) << padding).to_bytes((width + padding) // 8, "big")
+    return np.unpackbits(np.frombuffer(packed, np.uint8), count=width)
+
+
 class BlockCoder(ABC):
-    """A subclass supplies `write` and `read`, and may replace the plain loops over a batch.
+    """Turns messages into words and back, singly or in batches.
+
+    A subclass supplies `write` and `read`, and may replace the plain loops over a batch.
 
     Words have n letters below `alphabet_size`. `reason` says why a word of possible letters can
     be no codeword, and `footprint` counts the bytes that one thread may need for its numbers.
@@ -36,8 +51,11 @@ class BlockCoder(ABC):
         reason: str = "it is not among the words in use",
         footprint: int = 0,
     ) -> None:
-        self.n, self.alphabet_size, self.dtype = n, alphabet_size, letter_dtype(alphabet_size)
-        self.reason, self.footprint = reason, footprint
+        self.n = n
+        self.alphabet_size = alphabet_size
+        self.dtype = letter_dtype(alphabet_size)
+        self.reason = reason
+        self.footprint = footprint
 
     @abstractmethod
     def write(self, message: mpz, source: Source) -> Letters:
@@ -76,13 +94,18 @@ class BlockCoder(ABC):
     def decode_blocks(
         self, blocks: NDArray[Any], width: int, threads: int
     ) -> tuple[Bytes, NDArray[np.bool_]]:
-        """`read_rows` for whole numbers of any dtype: `width` bits a block, and which are valid."""
+        """Decode blocks of whole numbers of any dtype: `width` bits a block, and which are valid.
+
+        A width of 0 asks only for the second.
+        """
         letters, changed = as_letters(blocks, self.alphabet_size)
         require(len(blocks) * width + threads * self.footprint)
         rows = np.empty((len(blocks), width), np.uint8)
         valid = self.read_rows(letters, rows if width else None, threads)
         if changed is not None:
-            valid[changed], rows[changed] = False, 0
+            # These blocks had letters outside the alphabet, which `as_letters` has replaced.
+            valid[changed] = False
+            rows[changed] = 0
         return rows, valid
 
     def decode_packed(
@@ -111,37 +134,43 @@ class CompiledBlocks(BlockCoder):
         together: int = 1,
     ) -> None:
         super().__init__(n, alphabet_size, reason, footprint)
-        self.kernel, self.random_bits, self.together = kernel, random_bits, together
+        self.kernel = kernel
+        self.random_bits = random_bits
+        self.together = together
 
     def write(self, message: mpz, source: Source) -> Letters:
         word = np.empty(self.n, self.dtype)
 
-        def step(first: int, stop: int, random: bytes, place: int) -> tuple[int, int]:
+        def encode(first: int, stop: int, random: bytes, place: int) -> tuple[int, int]:
             return self.kernel.encode_one(message, raw(word), random, place)
 
-        batches.encode_block(step, self.random_bits, source)
+        batches.encode_block(encode, self.random_bits, source)
         return word
 
     def read(self, word: Letters) -> mpz | None:
         return self.kernel.decode_one(raw(word))
 
     def write_rows(self, rows: Bytes, words: Letters, source: Source, threads: int) -> None:
-        out, spans = raw(words), batches.chunks(len(rows), self.n, self.together)
-        each = batches.threads_a_chunk(spans, threads)
+        out = raw(words)
+        spans = batches.chunks(len(rows), self.n, self.together)
+        threads_each = batches.threads_a_chunk(spans, threads)
 
-        def step(first: int, stop: int, random: bytes, place: int) -> tuple[int, int]:
-            return self.kernel.encode_rows(rows[first:stop], out[first:stop], random, place, each)
+        def encode(first: int, stop: int, random: bytes, place: int) -> tuple[int, int]:
+            return self.kernel.encode_rows(
+                rows[first:stop], out[first:stop], random, place, threads_each
+            )
 
-        batches.encode_blocks(step, spans, self.random_bits, source, threads)
+        batches.encode_blocks(encode, spans, self.random_bits, source, threads)
 
     def read_rows(self, words: Letters, rows: Bytes | None, threads: int) -> NDArray[np.bool_]:
-        letters, valid = raw(words), np.empty(len(words), np.uint8)
+        letters = raw(words)
+        valid = np.empty(len(words), np.uint8)
         spans = batches.chunks(len(words), self.n)
-        each = batches.threads_a_chunk(spans, threads)
+        threads_each = batches.threads_a_chunk(spans, threads)
 
         def job(first: int, stop: int) -> None:
             bits = None if rows is None else rows[first:stop]
-            self.kernel.decode_rows(letters[first:stop], bits, valid[first:stop], each)
+            self.kernel.decode_rows(letters[first:stop], bits, valid[first:stop], threads_each)
 
         with batches.runner(min(threads, len(spans))) as run:
             run(functools.partial(job, *span) for span in spans)
@@ -150,31 +179,26 @@ class CompiledBlocks(BlockCoder):
     def decode_packed(
         self, blocks: NDArray[Any], width: int, threads: int
     ) -> tuple[Bytes, NDArray[np.bool_]]:
-        """Chunks of eight blocks begin on whole bytes, so the kernel can fill in each alone."""
+        """Let the kernel write the packed bits itself, which spares a byte for each bit.
+
+        Eight blocks fill `width` whole bytes. So the chunks are counted in eights of blocks, and
+        no two of them share a byte.
+        """
         letters, changed = as_letters(blocks, self.alphabet_size)
         if self.n > _LONGEST_PACKED or changed is not None:
             return super().decode_packed(blocks, width, threads)
         size = (len(blocks) * width + 7) // 8
         require(size + threads * self.footprint)
         words = raw(letters)
-        packed, valid = np.empty(size, np.uint8), np.empty(len(blocks), np.uint8)
+        packed = np.empty(size, np.uint8)
+        valid = np.empty(len(blocks), np.uint8)
 
         def job(first: int, stop: int) -> None:
             rows = slice(8 * first, 8 * stop)
             self.kernel.decode_packed(words[rows], packed[first * width :], valid[rows])
 
-        spans = batches.chunks((len(blocks) + 7) // 8, 8 * self.n)
+        eights = (len(blocks) + 7) // 8
+        spans = batches.chunks(eights, 8 * self.n)
         with batches.runner(min(threads, len(spans))) as run:
             run(functools.partial(job, *span) for span in spans)
         return packed, valid.view(bool)
-
-
-def _message_of(bits: Bytes) -> mpz:
-    padding = -len(bits) % 8
-    return mpz(int.from_bytes(np.packbits(bits).tobytes(), "big") >> padding)
-
-
-def _bits_of(message: int, width: int) -> Bytes:
-    padding = -width % 8
-    packed = (int(message) << padding).to_bytes((width + padding) // 8, "big")
-    return np.unpackbits(np.frombuffer(packed, np.uint8), count=width)

@@ -16,10 +16,13 @@ from ...measures import likeliest
 from ...measures.interval import Interval
 from ...targets.iid import Target
 
-# A table of so many classes takes about as long as listing one class, and as the spectrum.
+# A table of so many classes takes about as long as listing one of the likeliest classes.
 _LIKE_LISTING = 200
+# A table of so many classes takes about as long as the bound from the spectrum.
 _LIKE_THE_SPECTRUM = 100_000
-_MARGIN = mpq(1, 10**10)  # a table's interval is narrower, so it would be within the budget too
+# The table's interval is narrower than this part of its value. So a divergence that is this far
+# within the budget would be proven to be within it by the table too.
+_MARGIN = mpq(1, 10**10)
 
 
 def meets(
@@ -36,7 +39,8 @@ def meets(
     """
     if not plan.fits or bits >= plan.rank_bits:
         return None
-    target, n, K = plan.target, plan.n, 1 << bits
+    target, n = plan.target, plan.n
+    K = 1 << bits
     verdict = None
     with contextlib.suppress(LimitError):
         if plan.classes > _LIKE_LISTING * likeliest.length_guess(target, n):
@@ -48,6 +52,7 @@ def meets(
 
 
 def _verdict(divergence: Interval | None, budget: mpq) -> bool | None:
+    """Whether a divergence in this interval meets the budget, or None if that is open."""
     if divergence is None:
         return None
     if divergence.lo > budget:

@@ -13,7 +13,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from ..._kernels.arithmetic.reals import real
+from ..._kernels.arithmetic.reals import Real, real
 from ..._support.arrays import Letters, letter_dtype
 from ..._support.decimals import format_number
 from ..._support.showing import show
@@ -26,22 +26,37 @@ from .base import Code
 from .described import Described
 from .report import Finding, Trial, covered, expect, full, sample
 
-SMALL = 1 << 20  # letters in all strings together
+SMALL = 1 << 20
+"""Every string of a code is tried if all of them together have no more letters than this."""
+_BITS_LIKE_A_STRING = 256  # so many bits in its probability are as much work as a string itself
+
+# A sampled check codes up to so many words, and fewer if they have more letters in all.
+_MOST_SAMPLED_WORDS = 4096
+_MOST_SAMPLED_LETTERS = 1_000_000
+
+_DIRECT_PRECISION = 256  # bits, of a divergence that is summed from its definition
 
 
 class String(NamedTuple):
+    """A possible string, with its probability under Q^n, and its message if it is a codeword."""
+
     word: Letters
-    probability: mpq  # under Q^n
+    probability: mpq
     message: int | None
 
 
 def affordable(code: Code) -> int:
-    """How many words a sampled check may code."""
-    return max(2, min(4096, 1_000_000 // code.n))
+    """How many words a sampled check may code. The first and the last message are always tried."""
+    return max(2, min(_MOST_SAMPLED_WORDS, _MOST_SAMPLED_LETTERS // code.n))
 
 
 def class_size(groups: Iterable[Sequence[int]], counts: Iterable[int]) -> mpz:
-    size, length = mpz(1), 0
+    """The number of strings with these counts of the groups, by its definition.
+
+    Each group in turn chooses its places among those so far, and one of its letters for each.
+    """
+    size = mpz(1)
+    length = 0
     for group, count in zip(groups, counts):
         length += count
         size *= gmpy2.comb(length, count) * mpz(len(group)) ** count
@@ -49,19 +64,25 @@ def class_size(groups: Iterable[Sequence[int]], counts: Iterable[int]) -> mpz:
 
 
 def strings_of(code: Code) -> dict[tuple[int, ...], mpq]:
-    """All that are possible, in dictionary order, with their probabilities under the target."""
+    """The possible strings, in dictionary order, with their probabilities under the target."""
     chain = automaton_of(code.target)
-    rows = [range(*chain.offsets[s : s + 2]) for s in range(chain.states)]
-    letters, heads = chain.letters.tolist(), chain.heads.tolist()
+    edges_of = [range(*chain.offsets[state : state + 2]) for state in range(chain.states)]
+    letters = chain.letters.tolist()
+    heads = chain.heads.tolist()
     chances = list(map(mpq, chain.weights.tolist(), chain.totals[chain.tails].tolist()))
+    # A path is its letters, its probability, and the state in which it ends.
     paths: list[tuple[tuple[int, ...], mpq, int]] = [((), mpq(1), 0)]
     for _ in range(code.n):
-        paths = [((*w, letters[e]), q * chances[e], heads[e]) for w, q, s in paths for e in rows[s]]
-    return {word: q for word, q, _ in paths}
+        paths = [
+            ((*string, letters[edge]), probability * chances[edge], heads[edge])
+            for string, probability, state in paths
+            for edge in edges_of[state]
+        ]
+    return {string: probability for string, probability, _ in paths}
 
 
 def every_string(code: Code) -> list[String]:
-    """The possible ones, each with what it decodes to."""
+    """The possible strings, each with what it decodes to."""
     strings = strings_of(code)
     words = np.array(list(strings), letter_dtype(code.alphabet_size))
     return [
@@ -70,39 +91,50 @@ def every_string(code: Code) -> list[String]:
     ]
 
 
+def _log(value: mpq) -> Real:
+    """An interval around ln of a positive fraction."""
+    return (real(value.numerator, _DIRECT_PRECISION) / value.denominator).log()
+
+
 def expect_divergence(code: Code, sent: Iterable[tuple[mpq, mpq]]) -> None:
-    """Hold `divergence()` against its definition, from (P, Q^n) for each word."""
-    nats, total = real(0, 256), mpq(0)
+    """Check `divergence()` against its definition, the sum of P ln(P / Q^n) over the words.
+
+    `sent` has the pair (P, Q^n) for each word.
+    """
+    nats = real(0, _DIRECT_PRECISION)
+    total = mpq(0)
     for p, q in sent:
         if p:
-            odds, total = p / q, total + p
-            nats += (
-                (real(odds.numerator, 256) / odds.denominator).log() * p.numerator / p.denominator
-            )
+            total += p
+            nats += _log(p / q) * p.numerator / p.denominator
     expect(total == 1, f"the words' probabilities sum to {show(total)}")
-    direct, claimed = in_bits(nats), code.divergence()
-    holds = direct.lo <= claimed.hi and claimed.lo <= direct.hi
-    expect(holds, f"divergence() gives {claimed}, and the definition {direct}")
+    direct = in_bits(nats)
+    claimed = code.divergence()
+    overlap = direct.lo <= claimed.hi and claimed.lo <= direct.hi
+    expect(overlap, f"divergence() gives {claimed}, and the definition {direct}")
 
 
 def round_trip(code: Code, message: int) -> Letters:
+    """Encode a message, check that it decodes again, and return its word."""
     word = code.encode(message, rng=message)
     expect(code.decode(word) == message, f"message {show(message)} comes back as another")
     return word
 
 
 def description(code: Described) -> Finding:
+    """Check that the description gives an equal code."""
     # A code is copied, as it is pickled, through its description.
     expect(copy.copy(code) == code, "the JSON gives another code")
     return full("the JSON gives an equal code")
 
 
 def _round_trips(code: Code, count: int) -> Finding:
+    """Check that `count` messages come back, singly and, if they are bits, in a batch."""
     messages = sample(code.K, count)
     words = [round_trip(code, message) for message in messages]
-    if code.bits and 1 << code.bits == code.K:
+    if code.bits > 0 and code.K.bit_count() == 1:
         digits = "".join(f"{message:0{code.bits}b}" for message in messages)
-        bits = np.frombuffer(digits.encode(), np.uint8) & 1
+        bits = np.frombuffer(digits.encode(), np.uint8) - ord("0")
         same = np.array_equal(code.decode_bits(np.concatenate(words)), bits)
         expect(same, "a batch decodes to other messages than its single words")
         same = np.array_equal(code.decode_bits(code.encode_bits(bits, rng=0)), bits)
@@ -116,29 +148,37 @@ def above_limit(code: Code[Any], limit: Interval | None = None) -> Finding:
         limit = quick_limit(code.target, code.n, code.K)
     divergence = code.divergence()
     expect(limit.lo <= divergence.hi, f"D is in {divergence}, below the limit {limit}")
-    return full(f"{limit if limit.lo else 0:.6g} <= {format_number(divergence.hi, '.6Ug')}")
+    shown = limit if limit.lo else 0
+    return full(f"{shown:.6g} <= {format_number(divergence.hi, '.6Ug')}")
 
 
 def trials(code: Code, count: int | None = None) -> Iterator[Trial]:
+    """What `verify` tries for every block code: `count` round trips, and the description."""
     yield "round trips", lambda: _round_trips(code, count or affordable(code))
     yield "description", lambda: description(code)
 
 
 def _message_sets(code: Code, strings: list[String]) -> None:
-    """No encoder for these sets beats the ideal one, which draws from Q^n on each."""
-    loads: defaultdict[int | None, mpq] = defaultdict(mpq)
+    """Check that every message has a word, and that D is not below what their sets allow.
+
+    No encoder for these sets beats the ideal one, which draws from Q^n on each. Its D ln 2 is the
+    mean over the messages of -ln(K Q^n(S_w)), by the paper's Section IV-B.
+    """
+    set_probabilities: defaultdict[int, mpq] = defaultdict(mpq)
     for _, probability, message in strings:
-        loads[message] += probability
-    loads.pop(None, None)
-    expect(len(loads) == code.K, "a message has no word")
-    odds = (1 / (code.K * load) for load in loads.values())
-    nats = sum(((real(x.numerator, 256) / x.denominator).log() for x in odds), real(0, 256))
-    ideal, claimed = in_bits(nats / code.K), code.divergence()
+        if message is not None:
+            set_probabilities[message] += probability
+    expect(len(set_probabilities) == code.K, "a message has no word")
+    nats = real(0, _DIRECT_PRECISION)
+    for probability in set_probabilities.values():
+        nats += _log(1 / (code.K * probability))
+    ideal = in_bits(nats / code.K)
+    claimed = code.divergence()
     expect(ideal.lo <= claimed.hi, f"divergence() gives {claimed}, below the ideal {ideal}")
 
 
 def trials_of_any_code(code: Code) -> Iterator[Trial]:
-    """For a kind that registers no checks of its own."""
+    """What `verify` tries for a kind that registers no checks of its own."""
     if isinstance(code.target, Target):
         yield "limit <= D", lambda: above_limit(code)
     yield from trials(code)
@@ -150,12 +190,16 @@ def is_small(code: Code) -> bool:
     if not are_few(code.target, code.n, SMALL):
         return False
     weight_bits = int(automaton_of(code.target).totals.max()).bit_length()
-    return are_few(code.target, code.n, SMALL // (1 + code.n * weight_bits // 256))
+    work_a_letter = 1 + code.n * weight_bits // _BITS_LIKE_A_STRING
+    return are_few(code.target, code.n, SMALL // work_a_letter)
 
 
 def if_small(code: Code, name: str, check: Callable[[list[String]], None]) -> Iterator[Trial]:
+    """A trial that runs `check` on every string, if the code is small enough for that."""
+
     def trial() -> Finding:
-        check(strings := every_string(code))
+        strings = every_string(code)
+        check(strings)
         return full(f"all {len(strings):,} strings, and D by its definition")
 
     if is_small(code):

@@ -10,7 +10,7 @@ from . import description, display
 
 
 class Described(Frozen, ABC):
-    """It is compared, hashed and pickled by its description."""
+    """A code of any sort. It is compared, hashed and pickled by its description."""
 
     kind: ClassVar[str]
     """The name of this kind of code, in descriptions and as a `method`."""
@@ -43,11 +43,13 @@ class Described(Frozen, ABC):
 
     @lazy
     def fingerprint(self) -> bytes:
-        """What ties a stream to this code."""
+        """The SHA-256 of the description, which ties a stream to this code."""
         return hashlib.sha256(self._json.encode()).digest()
 
     def __eq__(self, other: object) -> bool:
-        return self._json == other._json if isinstance(other, Described) else NotImplemented
+        if not isinstance(other, Described):
+            return NotImplemented
+        return self._json == other._json
 
     def __hash__(self) -> int:
         return hash(self._json)
@@ -57,4 +59,5 @@ class Described(Frozen, ABC):
         return sys.modules["ildcore"].from_json, (self._json,)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(display.arguments(self._fields(), self.schema))})"
+        keywords = display.keywords(self._fields(), self.schema)
+        return f"{type(self).__name__}({', '.join(keywords)})"

@@ -18,10 +18,14 @@ from ...targets.markov import MarkovTarget, target_of_automaton
 
 _INTEGER = re.compile(r"-?[0-9]+")
 _SHORT = 1 << 53  # integers from here on are written as strings, which every parser keeps whole
+_LONGEST_NUMBER = 100  # characters of an integer that is read although it is no string
 
 
 def size_fields(K: int) -> dict[str, Any]:
-    return {"K": K} if K & (K - 1) else {"bits": K.bit_length() - 1}
+    """The field that holds the size: "bits" for a power of two, and else "K"."""
+    if K.bit_count() == 1:
+        return {"bits": K.bit_length() - 1}
+    return {"K": K}
 
 
 def plain(value: Any) -> Any:
@@ -42,11 +46,13 @@ def plain(value: Any) -> Any:
 
 
 def write(description: dict[str, Any]) -> str:
+    """The canonical text of a description."""
     return json.dumps(plain({"format": FORMAT, **description}), separators=(",", ":"))
 
 
 def integer(value: Any) -> int:
-    if type(value) is int:
+    """Read a JSON integer, or a string of digits."""
+    if type(value) is int:  # which a bool is not
         return value
     if isinstance(value, str) and _INTEGER.fullmatch(value):
         return int(mpz(value))
@@ -54,6 +60,8 @@ def integer(value: Any) -> int:
 
 
 def of_type(kind: type, name: str) -> Callable[[Any], Any]:
+    """A reader that takes values of this type as they are. `name` is for its error."""
+
     def check(value: Any) -> Any:
         if not isinstance(value, kind):
             raise TypeError(name)
@@ -63,18 +71,23 @@ def of_type(kind: type, name: str) -> Callable[[Any], Any]:
 
 
 def integers(value: Any) -> list[int]:
+    """Read a list of what `integer` reads."""
     try:
-        return [integer(entry) for entry in of_type(list, "")(value)]
+        if not isinstance(value, list):
+            raise TypeError
+        return [integer(entry) for entry in value]
     except TypeError:
         raise TypeError("a list of integers") from None
 
 
 def chain(value: Any) -> MarkovTarget:
+    """Read a Markov target, from the size of its alphabet and the columns of its edges."""
     try:
-        if of_type(dict, "")(value).keys() != {"alphabet", *edge_lists.COLUMNS}:
+        if not isinstance(value, dict) or value.keys() != {"alphabet", *edge_lists.COLUMNS}:
             raise TypeError
-        alphabet, columns = integer(value["alphabet"]), map(value.get, edge_lists.COLUMNS)
-        return target_of_automaton(edge_lists.of_columns(alphabet, list(map(integers, columns))))
+        alphabet = integer(value["alphabet"])
+        columns = [integers(value[name]) for name in edge_lists.COLUMNS]
+        return target_of_automaton(edge_lists.of_columns(alphabet, columns))
     except TypeError:
         raise TypeError(
             'an object with the integer "alphabet", and the lists of integers "degrees", '
@@ -83,9 +96,10 @@ def chain(value: Any) -> MarkovTarget:
 
 
 class Field(NamedTuple):
-    """`read` turns a JSON value into an argument, or raises a TypeError that says what it wants."""
+    """How to read one field of a description."""
 
     read: Callable[[Any], Any]
+    """Turns the JSON value into an argument, or raises a TypeError that says what it wants."""
     required: bool = False
     argument: str | None = None
     """The constructor's name for it, where that is another."""
@@ -102,13 +116,16 @@ ANY_TARGET: Schema = {
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(fields := dict(pairs)) < len(pairs):
+    """The fields of a JSON object. Left to itself, `json` keeps the last of two equal keys."""
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
         raise ValueError("a field is given twice")
     return fields
 
 
-def _number(text: str) -> int:
-    if len(text) > 100:
+def _short_integer(text: str) -> int:
+    """A JSON integer. A long one is refused, as `int` takes quadratic time for it."""
+    if len(text) > _LONGEST_NUMBER:
         raise ValueError("a long integer must be written as a string")
     return int(text)
 
@@ -119,9 +136,10 @@ def read(text: str | bytes) -> dict[str, Any]:
         raise TypeError(f"text must be str or bytes, not {type(text).__name__}")
     if len(text) > MAX_JSON_BYTES:
         raise LimitError(f"the description is longer than the limit of {MAX_JSON_BYTES:,} bytes")
+    if isinstance(text, str):
+        text = text.removeprefix("\ufeff")  # a byte order mark, which `json` drops only from bytes
     try:
-        text = text.removeprefix("\ufeff") if isinstance(text, str) else text
-        fields = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_number)
+        fields = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_short_integer)
     except (ValueError, RecursionError) as error:
         raise ILDError(f"the description is not valid JSON: {error}") from None
     if not isinstance(fields, dict) or "format" not in fields:
@@ -138,18 +156,23 @@ def read(text: str | bytes) -> dict[str, Any]:
 
 
 def arguments(fields: dict[str, Any], schema: Schema) -> dict[str, Any]:
-    """Checked fields, under the names that a constructor takes."""
+    """Check the fields, and give them the names that a constructor takes."""
     for one, other in (("bits", "K"), ("weights", "chain")):
-        if other in schema and (one in fields) == (other in fields):
+        has_exactly_one = len(fields.keys() & {one, other}) == 1
+        if other in schema and not has_exactly_one:
             raise ILDError(f'the description must have one of "{one}" and "{other}"')
-    if missing := {key for key in schema if schema[key].required} - fields.keys():
+    required = {key for key in schema if schema[key].required}
+    missing = required - fields.keys()
+    if missing:
         raise ILDError(f'the description lacks the field "{min(missing)}"')
-    if unknown := fields.keys() - schema.keys():
+    unknown = fields.keys() - schema.keys()
+    if unknown:
         raise ILDError(f"the description has the unknown field {show(min(unknown))}")
     result = {}
     for key, value in fields.items():
+        field = schema[key]
         try:
-            result[schema[key].argument or key] = schema[key].read(value)
+            result[field.argument or key] = field.read(value)
         except TypeError as expected:
             raise ILDError(f'"{key}" in the description must be {expected}') from None
     return result

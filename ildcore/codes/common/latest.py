@@ -11,18 +11,22 @@ from typing import Any
 from .described import Described
 
 _TABLE_FIELDS = ("weights", "chain", "n", "typical")
+"""The fields of a description that fix its class table."""
 _latest: list[tuple[dict[str, Any], Described]] = []
+"""The latest code with its fields, or nothing."""
 
 
 def reused(fields: dict[str, Any], build: Callable[[], Described]) -> Described:
     """`build()`, unless this is a worker whose latest code had the same valid description."""
     if multiprocessing.parent_process() is None:
         return build()
-    before, held = next(iter(_latest), ({}, None))
-    if held is not None and before == fields:
-        return held
-    if any(before.get(key) != fields.get(key) for key in _TABLE_FIELDS):
-        held = None  # it has no table to share, and there should never be two
+    latest_fields, latest_code = next(iter(_latest), ({}, None))
+    if latest_code is not None and latest_fields == fields:
+        return latest_code
+    shares_table = all(latest_fields.get(key) == fields.get(key) for key in _TABLE_FIELDS)
+    if not shares_table:  # let go of the old table first, so that there are never two
+        del latest_code
         _latest.clear()
-    _latest[:] = [(fields, code := build())]
+    code = build()
+    _latest[:] = [(fields, code)]
     return code

@@ -14,9 +14,11 @@ from .base import Code
 
 
 def spare_bits(code: Code[Target]) -> float:
-    """About H(Z|W): by how much the information in an i.i.d. word exceeds log2 K, where it does.
+    """Estimate the random bits that a block needs, the paper's H(Z|W).
 
-    It only sizes the first request for random bits; an encoder that runs out asks for more.
+    That is by how much the surprisal of an i.i.d. word exceeds log2 K, where it does. The formula
+    is a smooth form of max(gap, 0), which allows for the spread of the surprisal. It only sizes
+    the first request for random bits; an encoder that runs out asks for more.
     """
     gap = code.n * code.target.entropy - log2(code.K)
     deviation = math.sqrt(code.n * code.target.varentropy)
@@ -34,8 +36,10 @@ def letter_pmf(
     The letters of a group are sent nearly equally often, but in a small code not quite. So where
     the strings are few they are all counted, and otherwise a group's frequency is spread evenly.
     """
-    if len(grouping.groups) == code.target.support_size or not are_few(code.target, code.n):
+    each_letter_is_a_group = len(grouping.groups) == code.target.support_size
+    if each_letter_is_a_group or not are_few(code.target, code.n):
         return grouping.spread(group_frequencies())
     words = all_strings(code.target, code.n)
-    weights = np.repeat([probability(word) for word in words], code.n)
-    return np.asarray(np.bincount(words.ravel(), weights, len(code.target)) / code.n, float)
+    chances = [probability(word) for word in words]
+    mean_counts = np.bincount(words.ravel(), np.repeat(chances, code.n), len(code.target))
+    return np.asarray(mean_counts / code.n, float)

@@ -11,7 +11,9 @@ from ...errors import ILDError, LimitError
 
 Scope: TypeAlias = Literal["full", "sampled", "not run"]
 Finding: TypeAlias = tuple[Scope, str]
+"""What a check that holds returns: how much it covered, and a line on what it found."""
 Trial: TypeAlias = tuple[str, Callable[[], Finding]]
+"""A check that has yet to run, with its name."""
 
 
 class Check(NamedTuple):
@@ -60,7 +62,12 @@ class Report:
     def __repr__(self) -> str:
         lines = [self.code]
         for name, ok, scope, detail in self.checks:
-            verdict = "FAILED" if not ok else scope if scope == "not run" else f"ok, {scope}"
+            if not ok:
+                verdict = "FAILED"
+            elif scope == "not run":
+                verdict = scope
+            else:
+                verdict = f"ok, {scope}"
             lines.append(f"  {verdict:<12} {name}: {detail}")
         return "\n".join([*lines, "ok" if self.ok else "FAILED"])
 
@@ -70,6 +77,7 @@ class Failure(Exception):
 
 
 def expect(holds: object, otherwise: str) -> None:
+    """Fail the running check with the text `otherwise`, unless the condition holds."""
     if not holds:
         raise Failure(otherwise)
 
@@ -83,6 +91,7 @@ def sampled(detail: str) -> Finding:
 
 
 def covered(tried: int, total: int, what: str) -> Finding:
+    """The finding of a check that has tried so many of the `total` things called `what`."""
     if tried == total:
         return full(f"all {total:,} {what}")
     return sampled(f"{tried:,} of {show(total)} {what}")
@@ -93,19 +102,24 @@ def sample(stop: int, count: int, always: Iterable[int] = ()) -> Sequence[int]:
     if stop <= count:
         return range(stop)
     draw = random.Random(0)
-    chosen = {0, stop - 1, *always, *(draw.randrange(stop) for _ in range(count - 2))}
+    ends = (0, stop - 1)
+    at_random = [draw.randrange(stop) for _ in range(count - len(ends))]
+    chosen = {*ends, *always, *at_random}
     return sorted(i for i in chosen if 0 <= i < stop)
 
 
 def run(trials: Iterable[Trial]) -> tuple[Check, ...]:
-    """Up to the first failure: the later checks would stand on what it found broken."""
+    """Run the trials up to the first failure. Later ones would stand on what it found broken."""
     checks = []
     for name, trial in trials:
         try:
             with working(f"checking {name}"):
-                checks.append(Check(name, True, *trial()))
+                scope, detail = trial()
+            checks.append(Check(name, True, scope, detail))
         except LimitError as error:
-            checks.append(Check(name, True, "not run", str(error).partition(";")[0]))
+            reason, _, _advice = str(error).partition(";")
+            checks.append(Check(name, True, "not run", reason))
         except (Failure, ILDError) as error:
-            return (*checks, Check(name, False, "sampled", str(error)))
+            checks.append(Check(name, False, "sampled", str(error)))
+            break
     return tuple(checks)

@@ -27,12 +27,18 @@ Attempt: TypeAlias = Callable[[int], Code | None]
 Verdict: TypeAlias = Callable[[Any, int, int, mpq], bool | None]
 """From a target, n, the bits and a budget to whether that code meets it, or None if it is open."""
 
+_LOG_OF_ZERO = -1e9  # stands for ln 0, far below the logarithm of any other budget
+_LEAST_FLOAT_LOG = -700  # e to a lower power is about to underflow
+_LARGEST_CHANCE = 0.99  # keeps the quantile finite for a budget of a nat or more
+_SAFE_PART = mpq(999, 1000)  # of a budget: far enough within it for any tight interval
+
 
 def log_nats(budget: mpq) -> float:
     """ln of the budget in nats. Zero, which only an exactly even code meets, is far below all."""
     if not budget:
-        return -1e9
-    return (log2(budget.numerator) - log2(budget.denominator)) * math.log(2) + math.log(math.log(2))
+        return _LOG_OF_ZERO
+    log2_of_bits = log2(budget.numerator) - log2(budget.denominator)
+    return log2_of_bits * math.log(2) + math.log(math.log(2))
 
 
 def deviations(budget: mpq) -> float:
@@ -40,9 +46,11 @@ def deviations(budget: mpq) -> float:
 
     D is about the chance that an i.i.d. word is more likely than 1 / K.
     """
-    if (log_budget := log_nats(budget)) < -700:
-        return math.sqrt(-2 * log_budget)
-    return -NormalDist().inv_cdf(min(math.exp(min(log_budget, 0)), 0.99))
+    log_chance = log_nats(budget)
+    if log_chance < _LEAST_FLOAT_LOG:  # the normal tail at x is about exp(-x^2 / 2)
+        return math.sqrt(-2 * log_chance)
+    chance = math.exp(min(log_chance, 0))
+    return -NormalDist().inv_cdf(min(chance, _LARGEST_CHANCE))
 
 
 class Search:
@@ -54,20 +62,24 @@ class Search:
     def __init__(
         self, target: Any, n: int, budget: mpq, least: int = 1, most: int | None = None
     ) -> None:
-        self.target, self.n, self.budget, self.least = target, n, budget, least
-        rank_bits(n, target.branching)
+        self.target = target
+        self.n = n
+        self.budget = budget
+        self.least = least
+        rank_bits(n, target.branching)  # refuses an n that is past the limit
         every_string = bits_of_strings(target.branching, n)
         self.most: int = every_string if most is None else min(most, every_string)
 
     @property
     def nats(self) -> Real:
-        """The budget."""
+        """The budget, in nats."""
         over, under = map(int, self.budget.as_integer_ratio())
         return real(over, PRECISION) / under * real(2, PRECISION).log()
 
     def check_floor(self, floor: Real, code: str, advice: str = "") -> None:
         """Refuse a budget below what rounding may cost, which is `floor` in nats."""
-        if (least := in_bits(floor).hi) > self.budget:
+        least = in_bits(floor).hi
+        if least > self.budget:
             raise BelowFloor(
                 f"rounding alone may cost {code} a divergence of {decimal(least, 'U', 2)} at "
                 f"n = {self.n:,}; raise max_divergence above that{advice}"
@@ -80,6 +92,7 @@ class Search:
         return meets_by_bounds(self.target, self.n, self.least, self.budget) is False
 
     def guess(self) -> int:
+        """About the most bits that meet the budget, if a word's surprisal is normal."""
         deviation = math.sqrt(self.n * getattr(self.target, "varentropy", 0))
         return int(self.n * self.target.entropy - deviations(self.budget) * deviation)
 
@@ -88,18 +101,22 @@ class Search:
 
         The tight one's upper end is within 1e-12 of the value, so both give the same answer.
         """
-        with contextlib.suppress(TooWide):
-            if rough and (known := rough()).lo > self.budget:
-                return None
-            if rough and known.hi <= self.budget * mpq(999, 1000):
-                return code
+        if rough is not None:
+            with contextlib.suppress(TooWide):
+                known = rough()
+                if known.lo > self.budget:
+                    return None
+                if known.hi <= self.budget * _SAFE_PART:
+                    return code
         return code if code.divergence().hi <= self.budget else None
 
     def best(self, attempt: Attempt, guess: Callable[[], int]) -> Code | None:
         """The code with the most bits, given that the divergence does not fall as they rise."""
-        best, known = None, self.least - 1
+        best = None
+        known = self.least - 1  # the sizes up to this one need no further try
 
         def holds(bits: int) -> bool:
+            """Try one size, and keep its code. Each one that holds is larger than the last."""
             nonlocal best
             with working(f"trying {bits:,} bits"):
                 code = attempt(bits)
@@ -115,15 +132,16 @@ class Search:
         return best
 
     def best_from(self, attempt: Attempt, top: int) -> Code | None:
-        """The same where the divergence can fall: try each size from `top` down."""
+        """The code with the most bits up to `top`. It tries each size, so D may rise or fall."""
         for bits in range(top, self.least - 1, -1):
             with working(f"trying {bits:,} bits"):
-                if code := attempt(bits):
-                    return code
+                code = attempt(bits)
+            if code is not None:
+                return code
         return None
 
     def attempt_by(self, nats: Callable[[int], Real], code: Callable[..., Code]) -> Attempt:
-        """For a class whose divergence has the upper end `nats(bits)`, which needs no code."""
+        """An attempt that builds a code only if `nats(bits)`, its divergence, is in the budget."""
 
         def attempt(bits: int) -> Code | None:
             is_within = in_bits(nats(bits)).hi <= self.budget
@@ -132,7 +150,7 @@ class Search:
         return attempt
 
     def attempt_with(self, code: Callable[..., Code]) -> Attempt:
-        """For a class that takes (pmf, n, bits=). A size that it refuses counts as a miss."""
+        """An attempt that builds `code(pmf, n, bits=)`. A size that it refuses counts as a miss."""
 
         def attempt(bits: int) -> Code | None:
             try:

@@ -12,17 +12,18 @@ from ..._support.warning import warn
 from ...classes.grouping import rank_bits
 from ...errors import ILDError
 
+_ROUNDINGS_OF_A_RATE = 4  # a float may be so many epsilons from the fraction that was meant
+
 
 def bits_at(rate: Any, n: int) -> int:
     """floor(rate n), taken exactly. A float such as 4/3 loses a bit by it, and gets a warning."""
     exact = rational(rate, "rate") * n
-    bits, error = int(exact.numerator // exact.denominator), 4 * epsilon_of(rate)
-    meant = mpq(bits + 1, n)
+    bits = int(exact.numerator // exact.denominator)
+    meant = mpq(bits + 1, n)  # the least rate that gives one more bit
+    error = _ROUNDINGS_OF_A_RATE * epsilon_of(rate)
+    is_near = bits + 1 - exact <= exact * mpq(*error.as_integer_ratio())
     # Any float is that near to some fraction, so the fraction must also be a simple one.
-    if (
-        bits + 1 - exact <= exact * mpq(*error.as_integer_ratio())
-        and int(meant.denominator) ** 2 * error < 1
-    ):
+    if is_near and int(meant.denominator) ** 2 * error < 1:
         # The text does not name n, so that Python shows it once for a whole sweep.
         warn(
             f"rate={rate!s} is a float just below {show(meant)}, and gives one bit fewer than "
@@ -32,10 +33,9 @@ def bits_at(rate: Any, n: int) -> int:
 
 
 def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
-    """K, which is at most letters^n."""
-    given = [
-        name for name, value in (("bits", bits), ("K", K), ("rate", rate)) if value is not None
-    ]
+    """Read K from the one size that is given, and check that it is at most letters^n."""
+    sizes = {"bits": bits, "K": K, "rate": rate}
+    given = [name for name, value in sizes.items() if value is not None]
     if len(given) != 1:
         raise ILDError(
             f"give exactly one of bits=, K= and rate=, not {' and '.join(given) or 'none'}"
@@ -47,6 +47,7 @@ def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
             raise too_many(f"2**{show(bits)}", mpz(letters) ** n, "strings")
         K = 1 << bits
     K = integer(K, "K", 1)
+    # `most` exceeds log2 of the strings by less than 2. A shorter K needs no long power to check.
     if K.bit_length() >= most - 2:
         check_enough(K, mpz(letters) ** n, "strings")
     return int(K)
@@ -63,16 +64,19 @@ def message_bits(K: int, call: str) -> int:
 
 
 def check_carries_bits(letters: int) -> None:
+    """Refuse a target that never has a choice of letters."""
     if letters == 1:
         raise ILDError("pmf has one possible letter at each place, which carries no bits at any n")
 
 
 def check_enough(K: int, available: int, what: str) -> None:
+    """Refuse a K above the number of words that are `available`, and are called `what`."""
     if available < K:
         raise too_many(show(K), available, what)
 
 
 def too_many(K: str, available: int, what: str) -> ILDError:
+    """The error of `check_enough`, with K as text, since it may be too long to work out."""
     return ILDError(
         f"K is {K}, more than the {show(available)} {what}; "
         f"choose at most {available.bit_length() - 1} bits, or a larger n"

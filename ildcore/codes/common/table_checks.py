@@ -10,36 +10,44 @@ from ...classes.table import ClassTable
 from .checks import class_size
 from .report import Finding, Trial, covered, expect, full, sample
 
+# `_sizes_and_order` tries up to so many classes, and fewer if their weights have more bits in all.
+_MOST_CLASSES = 50_000
+_MOST_WEIGHT_BITS = 1 << 25
+
 
 def chosen_classes(table: ClassTable, count: int) -> Sequence[int]:
-    """A sample that has the classes in which words mostly fall."""
+    """A sample of about `count` classes, with those in which words mostly fall."""
     heaviest = int(np.argmax(table.log_masses))
     return sample(table.classes, count, [heaviest, heaviest + 1])
 
 
 def _compositions(table: ClassTable) -> Finding:
-    """The table has each class of S exactly once."""
+    """Check that the table has each class of S exactly once."""
     counts = table.kernel.counts(0, table.classes)
     low, high = np.array(table.plan.bounds).T
     expect((counts.sum(axis=1) == table.n).all(), "the counts of a class do not sum to n")
     expect(((low <= counts) & (counts <= high)).all(), "a class is outside the set")
-    counts = counts[np.lexsort(counts.T)]
-    expect((counts[1:] != counts[:-1]).any(axis=1).all(), "a class is listed twice")
+    counts = counts[np.lexsort(counts.T)]  # so that equal rows would be neighbours
+    differs_from_the_next = (counts[1:] != counts[:-1]).any(axis=1)
+    expect(differs_from_the_next.all(), "a class is listed twice")
     expect(table.classes == table.plan.classes, "a class is missing")
     return full(f"each of the {table.classes:,} compositions is listed once")
 
 
 def _sizes_and_order(table: ClassTable) -> Finding:
-    """Sizes, starts, weights and order, each against its definition in exact integers."""
+    """Check sizes, starts, weights and order, each against its definition in exact integers."""
 
     def key(c: int) -> tuple[mpz, list[int]]:
+        """The weight of a string of class c, and its counts. The table is in falling order."""
         counts = table.counts(c)
         return math.prod(weight**k for weight, k in zip(table.weights, counts)), counts
 
-    classes = chosen_classes(table, max(2, min(50_000, (1 << 28) // (8 * table.plan.weight_bits))))
+    affordable = min(_MOST_CLASSES, _MOST_WEIGHT_BITS // table.plan.weight_bits)
+    classes = chosen_classes(table, max(2, affordable))
     expect(table.start(0) == 0, "the first class does not start at 0")
     for c in classes:
-        (start, size), (weight, counts) = table.span(c), key(c)
+        start, size = table.span(c)
+        weight, counts = key(c)
         expect(size == class_size(table.grouping.groups, counts), f"class {c} has a wrong size")
         expect(start + size == table.start(c + 1), f"class {c} does not end where the next starts")
         expect(weight == table.weight(c), f"class {c} has a wrong probability")

@@ -259,7 +259,7 @@ class VariableLengthCode(Described):
         self._set(**dict(zip(("target", "multiple_of", "end"), state)), shares=None)
 
     def __repr__(self) -> str:
-        options = display.arguments(self._options(), self.schema)
+        options = display.keywords(self._options(), self.schema)
         return f"VariableLengthCode({', '.join([repr(self.target), *options])})"
 
 
