@@ -14,7 +14,10 @@ def multinomial(counts: Iterable[int]) -> mpz:
     """
     parts = [(count, mpz(1)) for count in counts if count]
     while len(parts) > 1:
-        pairs = zip(parts[::2], parts[1::2])
-        joined = [(k + m, gmpy2.comb(k + m, k) * a * b) for (k, a), (m, b) in pairs]
-        parts = joined + parts[2 * len(joined) :]
+        longer = []
+        for (k, ways_of_k), (m, ways_of_m) in zip(parts[::2], parts[1::2]):
+            longer.append((k + m, gmpy2.comb(k + m, k) * ways_of_k * ways_of_m))
+        if len(parts) % 2 == 1:
+            longer.append(parts[-1])
+        parts = longer
     return parts[0][1] if parts else mpz(1)

@@ -29,6 +29,14 @@ from .._kernels.arithmetic.reals import real
 from .._kernels.tables.sorter import ClassSorter
 
 _KEY_BITS = 125  # the spread of a cluster is scaled to this, which leaves room for sign and error
+COST_ERROR = 2
+"""The margin of a letter's cost: in its unit, it is rounded down by less than this.
+
+Dropping the bits below the unit loses less than 1. The lower end of the logarithm's interval loses
+far less than another 1, as it is worked out with `_GUARD_BITS` more.
+"""
+_GUARD_BITS = 64
+_SCRATCH_NUMBERS = 256  # the memory that a logarithm may take, in intervals of its own length
 _PRIME = gmpy2.next_prime(3**80)  # any large one serves; it only saves time
 
 
@@ -42,37 +50,48 @@ def order_classes(
     sorter = ClassSorter(rows)
     if weights[0] == weights[-1]:
         return sorter.finish()
-    bits = _KEY_BITS - n.bit_length()
+    bits = _KEY_BITS - n.bit_length()  # so that the cost of n letters fits a key
     costs = fixed_point_costs(weights, bits)
-    error = 4 * n  # each of the n letters of each of two classes is off by less than 2
+    error = 2 * n * COST_ERROR  # of a difference of two classes, which have n letters each
     unsettled = sorter.split(costs, error)
     while unsettled:
         groups, gram = sorter.gram()
         if _are_tied(gram, [weights[g] for g in groups]):
             break
-        while (excess := _spread(gram, [costs[g] for g in groups]).bit_length() - _KEY_BITS) < 0:
+        # Lengthen the costs until the spread fills a key. Then drop the bits that it has too many.
+        spread = _spread(gram, [costs[g] for g in groups])
+        while spread.bit_length() < _KEY_BITS:
             bits *= 2
             costs = fixed_point_costs(weights, bits)
+            spread = _spread(gram, [costs[g] for g in groups])
+        excess = spread.bit_length() - _KEY_BITS
         unsettled = sorter.split([cost >> excess for cost in costs], error)
     return sorter.finish()
 
 
 def fixed_point_costs(weights: Sequence[mpz], bits: int) -> list[mpz]:
-    """ln(largest weight / weight), in a unit that gives the largest cost at most `bits` bits.
+    """Each ln(largest weight / weight), in a unit that gives the largest at most `bits` bits.
 
-    Each is rounded down by less than 2 units, which stays true if low bits are shifted out.
+    Each is rounded down by less than `COST_ERROR`, which stays true if low bits are shifted out.
     """
-    require((len(weights) + 256) * bits // 4)
-    logs = [(real(weights[0] - weight, bits + 64) / weight).log1p() for weight in weights]
+    interval_bytes = 2 * bits / 8  # it has two ends
+    require(int((len(weights) + _SCRATCH_NUMBERS) * interval_bytes))
+    # log1p keeps the digits where two weights are close.
+    logs = [(real(weights[0] - weight, bits + _GUARD_BITS) / weight).log1p() for weight in weights]
     scale = bits - logs[-1].magnitude()
-    ends = (log.ends()[0] for log in logs)
-    return [m << (e + scale) if e + scale >= 0 else m >> -(e + scale) for m, e in ends]
+    costs = []
+    for log in logs:
+        (mantissa, exponent), _ = log.ends()  # the lower end
+        shift = exponent + scale
+        costs.append((mantissa << shift) if shift >= 0 else (mantissa >> -shift))
+    return costs
 
 
 def _spread(gram: NDArray[np.int64], values: Sequence[int]) -> mpz:
-    """The root of the sum of (values.d)^2, rounded down. It is zero only if they all are."""
+    """The root of v^T G v, rounded down, where v is `values`. It is zero only if every v.d is."""
     vector = np.array(values, object)
-    used, total = np.flatnonzero(vector), 0
+    used = np.flatnonzero(vector)
+    total = 0
     for i in used:
         columns = used[gram[i, used] != 0]
         total += vector[i] * (gram[i, columns].astype(object) @ vector[columns])
@@ -87,17 +106,19 @@ def _are_tied(gram: NDArray[np.int64], weights: Sequence[mpz]) -> bool:
     of coprime factors: the exponent of each factor must cancel in every d.
     """
     residues = [weight % _PRIME for weight in weights]
-    for row in gram:
-        over, under = (
-            math.prod(pow(residues[g], abs(int(row[g])), _PRIME) for g in np.flatnonzero(side))
-            for side in (row > 0, row < 0)
-        )
-        if (over - under) % _PRIME:
+
+    def product(exponents: NDArray[np.int64]) -> mpz:
+        """The product of weight^exponent over the positive exponents, modulo the prime."""
+        groups = np.flatnonzero(exponents > 0)
+        return math.prod(pow(residues[g], int(exponents[g]), _PRIME) for g in groups) % _PRIME
+
+    if any(product(row) != product(-row) for row in gram):
+        return False
+    for factor in coprime_factors(set(weights)):
+        multiplicities = [gmpy2.remove(weight, factor)[1] for weight in weights]
+        if _spread(gram, multiplicities) != 0:
             return False
-    return not any(
-        _spread(gram, [gmpy2.remove(weight, factor)[1] for weight in weights])
-        for factor in coprime_factors(set(weights))
-    )
+    return True
 
 
 def coprime_factors(numbers: Iterable[mpz]) -> list[mpz]:
@@ -105,12 +126,16 @@ def coprime_factors(numbers: Iterable[mpz]) -> list[mpz]:
     factors: list[mpz] = []
     waiting = list(numbers)
     while waiting:
-        if (number := waiting.pop()) == 1:
+        number = waiting.pop()
+        if number == 1:
             continue
         for i, factor in enumerate(factors):
-            if (common := gmpy2.gcd(number, factor)) > 1:
+            common = gmpy2.gcd(number, factor)
+            if common > 1:  # replace both by what they share, and by what is left of each
                 del factors[i]
-                waiting += [common, *(gmpy2.remove(x, common)[0] for x in (number, factor))]
+                rest_of_number, _ = gmpy2.remove(number, common)
+                rest_of_factor, _ = gmpy2.remove(factor, common)
+                waiting += [common, rest_of_number, rest_of_factor]
                 break
         else:
             factors.append(number)

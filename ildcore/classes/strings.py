@@ -11,10 +11,12 @@ from ..targets.iid import Target
 ENUMERATED_LETTERS = 1 << 21
 """A figure is summed word by word if all the words together have no more letters."""
 
+_SURELY_TOO_LONG = 32  # with a choice of letters, so many places give too many strings already
+
 
 def are_few(target: BaseTarget, n: int, most_letters: int = ENUMERATED_LETTERS) -> bool:
     """Whether all strings of possible letters together have at most so many letters."""
-    strings: int = target.branching ** min(n, 32)
+    strings: int = target.branching ** min(n, _SURELY_TOO_LONG)
     return strings * n <= most_letters
 
 

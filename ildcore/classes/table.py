@@ -34,12 +34,29 @@ from .compositions import Bounds, count_compositions, list_compositions, typical
 from .grouping import Grouping, groups_of, rank_bits
 from .order import order_classes
 
+# The bytes that are counted for a class. They decide whether a table fits, and so which code
+# `design` chooses: a change would give other codes for the same call.
+_PAIR_CLASS_BYTES = 80  # with two groups
+_CLASS_BYTES = 112  # with more, besides its start and the following for each group
+_GROUP_BYTES = 12
+_EXACT_CLASS_BYTES = 300  # besides the digits of an exact probability and an exact count
+
+_WEIGHTS_A_THREAD = 32  # one thread may hold so many numbers as long as the weight of a string
+_SERIES_CLASS_BYTES = 200  # for each class, while `mass` sums a series over two groups
+_CACHES_A_TABLE = 4  # the latest table outlives its codes if it is no larger than so many caches
+
+_SURE_LOG_GAP = 2.0**-8
+"""The margin between two logarithms of weights, above which the weights surely differ.
+
+Each is right to within 2^-10, so those of equal weights differ by 2^-9 at most.
+"""
+
 
 class Plan:
     """What a table would hold, found without building it."""
 
     weights: list[mpz]
-    """Of one letter of each group; they never rise."""
+    """The weight of one letter of each group. They never rise."""
     bounds: Bounds
     """The least and the most letters that a class may have of each group."""
     rank_bits: int
@@ -49,25 +66,36 @@ class Plan:
     is_pair: bool
     """Whether there are two groups, so that no long number is stored for each class."""
     classes: int
-    """How many there are. Where the table does not fit, there may be more."""
+    """The number of classes. Where the table does not fit, there may be more."""
     bytes: int
     """The memory that the table takes while it is built."""
     exact_bytes: int
     """The memory for an exact probability and an exact count for each class."""
+    exact_fits: bool
+    """Whether that memory is within its limit."""
 
     def __init__(self, target: Target, n: int, typical: mpq | None = None) -> None:
-        self.target, self.n, self.typical = target, n, typical
-        self.weights = [mpz(target.weights[g[0]]) for g in groups_of(target, typical is None)]
-        self.bounds = [(0, n)] * len(self.weights)
-        if typical is not None:
+        self.target = target
+        self.n = n
+        self.typical = typical
+        # The typical set bounds the count of each letter, so there each letter is its own group.
+        groups = groups_of(target, typical is None)
+        self.weights = [mpz(target.weights[group[0]]) for group in groups]
+        if typical is None:
+            self.bounds = [(0, n)] * len(groups)
+        else:
             self.bounds = typical_bounds(self.weights, n, typical)
         self.rank_bits = rank_bits(n, target.support_size)
         self.weight_bits = int(n * log2(target.total)) + 1
         self.is_pair = len(self.weights) == 2
-        each = 80 if self.is_pair else 112 + 12 * len(self.weights) + self.rank_bits // 8
-        self.classes = count_compositions(n, self.bounds, MAX_TABLE_BYTES // each)
-        self.bytes = self.classes * each
-        self.exact_bytes = self.classes * (300 + (self.weight_bits + self.rank_bits) // 8)
+        if self.is_pair:
+            class_bytes = _PAIR_CLASS_BYTES
+        else:
+            class_bytes = _CLASS_BYTES + _GROUP_BYTES * len(groups) + self.rank_bits // 8
+        self.classes = count_compositions(n, self.bounds, enough=MAX_TABLE_BYTES // class_bytes)
+        self.bytes = self.classes * class_bytes
+        exact_digit_bytes = (self.weight_bits + self.rank_bits) // 8
+        self.exact_bytes = self.classes * (_EXACT_CLASS_BYTES + exact_digit_bytes)
         self.exact_fits = self.exact_bytes <= MAX_EXACT_BYTES
 
     @property
@@ -116,7 +144,11 @@ class Plan:
 
 
 class ClassTable:
-    """Class c has the positions start .. start + size - 1, counted from the most likely string.
+    """The classes of the set S, numbered from the most likely.
+
+    Class c has the positions start .. start + size - 1, counted from the most likely string.
+    `span(c)` gives that start and size, `locate(position)` the class of a position, and `weight(c)`
+    the weight of one string of the class.
 
     A string's probability is its integer weight over `scale`. The `log_` arrays are in bits, a
     value for each class. Sizes, probabilities and masses there are right to within 2^-9.
@@ -131,26 +163,32 @@ class ClassTable:
 
     def __init__(self, plan: Plan) -> None:
         plan.check()
-        self.plan, self.target, self.n, self.weights = plan, plan.target, plan.n, plan.weights
-        self.grouping = Grouping.of_target(plan.target, plan.n, plan.typical is None)
-        self.footprint = self.grouping.footprint + 4 * plan.weight_bits
+        self.plan = plan
+        self.target = plan.target
+        self.n = plan.n
+        self.weights = plan.weights
+        self.grouping = Grouping.of_target(plan.target, plan.n, merge=plan.typical is None)
+        self.footprint = self.grouping.footprint + _WEIGHTS_A_THREAD * plan.weight_bits // 8
         require(plan.bytes + self.footprint)
         self.kernel = self._pair() if plan.is_pair else self._explicit()
-        self.classes, self.total = self.kernel.classes, self.kernel.total
-        self.span, self.locate, self.weight = (
-            self.kernel.span,
-            self.kernel.locate,
-            self.kernel.weight,
-        )
+        self.classes = self.kernel.classes
+        self.total = self.kernel.total
+        self.span = self.kernel.span
+        self.locate = self.kernel.locate
+        self.weight = self.kernel.weight
         self.whole = self.total == mpz(self.target.support_size) ** self.n
 
     def _pair(self) -> Table:
-        (low0, high0), (low1, high1) = self.plan.bounds
-        first, last = max(low1, self.n - high0), min(high1, self.n - low0)
-        total = mpz(self.target.support_size) ** self.n if last - first == self.n else None
+        """The kernel for two groups. Its classes go by their count of the less likely group."""
+        (likely_least, likely_most), (unlikely_least, unlikely_most) = self.plan.bounds
+        first = max(unlikely_least, self.n - likely_most)
+        last = min(unlikely_most, self.n - likely_least)
+        has_every_class = (first, last) == (0, self.n)
+        total = mpz(self.target.support_size) ** self.n if has_every_class else None
         return PairTable(self.grouping.layout, self.weights, first, last, total)
 
     def _explicit(self) -> Table:
+        """The kernel for any other number of groups, whose classes are listed and sorted."""
         self.rows = list_compositions(self.n, self.plan.bounds)
         row_of, tied = order_classes(self.rows, self.weights, self.n)
         return ExplicitTable(
@@ -164,17 +202,17 @@ class ClassTable:
 
     @lazy
     def log_probabilities(self) -> Floats:
-        """Of one string of each class."""
+        """log2 of the probability of one string of each class."""
         return self.kernel.log_weights - self.n * log2(self.target.total)
 
     @lazy
     def log_masses(self) -> Floats:
-        """Of the probability of each whole class."""
+        """log2 of the probability of each whole class."""
         return self.kernel.log_sizes + self.log_probabilities
 
     @lazy
     def log_ends(self) -> Floats:
-        """Of the number of strings up to the end of each class. A guess only."""
+        """log2 of the number of strings up to the end of each class. A guess only."""
         return running_log_sums(self.kernel.log_sizes)
 
     @lazy
@@ -196,10 +234,10 @@ class ClassTable:
         return self.grouping.word(self.counts(c), rank)
 
     def last_of_levels(self, classes: range) -> Iterator[int]:
-        """The last class of each level, which is a run of classes of equally likely strings."""
+        """The last class of each level, which is a stretch of classes of equally likely strings."""
         logs = self.kernel.log_weights
         for c in classes[:-1]:
-            if logs[c] - logs[c + 1] > 2.0**-8 or not self.kernel.ties_with_next(c):
+            if logs[c] - logs[c + 1] > _SURE_LOG_GAP or not self.kernel.ties_with_next(c):
                 yield c
         yield classes[-1]
 
@@ -213,18 +251,23 @@ class ClassTable:
         """The total weight of `strings(c)` strings of each class c."""
         if not self.plan.is_pair:
             return sum((strings(c) * self.weight(c) for c in range(self.classes)), mpz(0))
-        power = functools.cache(lambda group, k: self.weights[group] ** k)
+        # With two groups, the next class has one likely letter fewer and one unlikely letter more.
+        # The sum is taken by halves, so that the long products are few.
+        likely_power = functools.cache(lambda k: self.weights[0] ** k)
+        unlikely_power = functools.cache(lambda k: self.weights[1] ** k)
 
         def part(first: int, stop: int) -> mpz:
             """The sum over these classes, without the letters that all of them have."""
             if stop - first == 1:
                 return strings(first)
             half = (first + stop) // 2
-            return part(first, half) * power(0, stop - half) + part(half, stop) * power(
-                1, half - first
-            )
+            earlier = part(first, half) * likely_power(stop - half)
+            later = part(half, stop) * unlikely_power(half - first)
+            return earlier + later
 
-        shared = power(0, self.counts(self.classes - 1)[0]) * power(1, self.counts(0)[1])
+        fewest_likely, _ = self.counts(self.classes - 1)
+        _, fewest_unlikely = self.counts(0)
+        shared = likely_power(fewest_likely) * unlikely_power(fewest_unlikely)
         return part(0, self.classes) * shared
 
     @lazy
@@ -232,21 +275,37 @@ class ClassTable:
         """The total weight of the table's strings: Q^n(S) times `scale`."""
         if self.whole:
             return self.scale
-        if not self.plan.is_pair:
-            return self.weigh(lambda c: self.span(c)[1])
-        (likely, unlikely), first = self.grouping.masses, self.counts(0)[1]
+        if self.plan.is_pair:
+            return self._mass_of_pair()
+        return self.weigh(lambda c: self.span(c)[1])
+
+    def _mass_of_pair(self) -> mpz:
+        """`mass` for two groups, by binary splitting.
+
+        If a class has k unlikely letters, the mass of the next is its own times
+
+            (n - k) unlikely / ((k + 1) likely).
+        """
+        likely, unlikely = self.grouping.masses
 
         def series(k: int, stop: int) -> tuple[mpz, mpz, mpz]:
-            """Masses k .. stop - 1 sum to T / Q of the first, and the next is P / Q of it."""
+            """P, Q and T for the classes with k .. stop - 1 unlikely letters.
+
+            Their masses sum to T / Q of the first, and the class after them has P / Q of it.
+            """
             if stop - k == 1:
-                return (self.n - k) * unlikely, (k + 1) * likely, (k + 1) * likely
-            p0, q0, t0 = series(k, (k + stop) // 2)
-            p1, q1, t1 = series((k + stop) // 2, stop)
+                under = (k + 1) * likely
+                return (self.n - k) * unlikely, under, under
+            half = (k + stop) // 2
+            p0, q0, t0 = series(k, half)
+            p1, q1, t1 = series(half, stop)
             return p0 * p1, q0 * q1, t0 * q1 + p0 * t1
 
-        require(200 * self.classes + self.footprint)
-        _, q, t = series(first, first + self.classes)
-        return self.span(0)[1] * self.weight(0) * t // q
+        require(_SERIES_CLASS_BYTES * self.classes + self.footprint)
+        _, fewest_unlikely = self.counts(0)
+        _, q, t = series(fewest_unlikely, fewest_unlikely + self.classes)
+        _, first_size = self.span(0)
+        return first_size * self.weight(0) * t // q
 
 
 _in_use: weakref.WeakValueDictionary[Any, ClassTable] = weakref.WeakValueDictionary()
@@ -255,11 +314,13 @@ _latest: list[ClassTable] = []
 
 def table_of(target: Target, n: int, typical: mpq | None = None) -> ClassTable:
     """The table, shared with whoever holds it. The latest one is kept too, if it is small."""
-    table = _in_use.get((target, n, typical))
+    key = (target, n, typical)
+    table = _in_use.get(key)
     if table is None:
         with working("building the class table"):
-            table = _in_use[target, n, typical] = ClassTable(Plan(target, n, typical))
-    if table.plan.bytes <= 4 * MAX_CACHE_BYTES:
+            table = ClassTable(Plan(target, n, typical))
+        _in_use[key] = table
+    if table.plan.bytes <= _CACHES_A_TABLE * MAX_CACHE_BYTES:
         _latest[:] = [table]
     return table
 

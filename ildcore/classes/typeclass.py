@@ -78,7 +78,8 @@ class TypeClass(Frozen):
             raise TypeError(f'order must be "halving" or "lex", not {type(order).__name__}')
         if order not in ("halving", "lex"):
             raise ILDError(f'order is {show(order)}; choose "halving" or "lex"')
-        n, present = block_length(sum(counts)), [count for count in counts if count]
+        n = block_length(sum(counts))
+        present = [count for count in counts if count]
         room = footprint(n, len(present))
         require(room)
         self._set(counts=counts, order=str(order), size=int(multinomial(present)))
@@ -125,9 +126,11 @@ class TypeClass(Frozen):
             self._check_counts(letters)
             return lex.rank(self.counts, self.size, letters)
         found = self._grouping.layout.read_word(raw(letters))
-        if found is None or found[0] != self._present:
-            raise self._other_counts(letters)
-        return int(found[1])
+        if found is not None:
+            counts, rank = found
+            if counts == self._present:
+                return int(rank)
+        raise self._other_counts(letters)
 
     def unrank(self, index: SupportsIndex) -> Letters:
         """Find the word of a rank.
@@ -162,9 +165,11 @@ class TypeClass(Frozen):
         return self._grouping.word(self._present, index)
 
     def _letters(self, word: ArrayLike) -> Letters:
+        """Read a word of the right length and alphabet, into an array of its own."""
         array = one_word(word, self._n)
         check_alphabet(array, len(self.counts), "word")
-        letters: Letters = as_letters(array[None], len(self.counts))[0][0]
+        rows, _ = as_letters(array[None], len(self.counts))
+        letters: Letters = rows[0]
         # Dictionary order trusts the counts that it has checked, so no thread may change them.
         return letters.copy()
 
@@ -173,6 +178,7 @@ class TypeClass(Frozen):
             raise self._other_counts(letters)
 
     def _other_counts(self, letters: Letters) -> NotACodewordError:
+        """The error for a word of another class. It names the first count that differs."""
         has = np.bincount(letters, minlength=len(self.counts))
         letter = int(np.argmax(has[: len(self.counts)] != self.counts))
         return NotACodewordError(
@@ -203,7 +209,8 @@ class TypeClass(Frozen):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle's call takes no keywords, so the order follows as its state.
-        return TypeClass, (self.counts,), None if self.order == "halving" else self.order
+        state = None if self.order == "halving" else self.order
+        return TypeClass, (self.counts,), state
 
     def __setstate__(self, order: str) -> None:
         self._set(order=order)
