@@ -14,8 +14,8 @@ MAX_COUNTED_GROUPS = 256
 MAX_MLF_BYTES = 1 << 30
 MAX_MLF_WORK = 1 << 39
 MAX_LOAD_BITS = 1 << 34
-MAX_BUDGET_PAIRS = 1_200_000
-MAX_BUDGET_STEPS = 10_000_000
+MAX_QUICK_SLOT_STEPS = 1_200_000
+MAX_SLOT_STEPS = 10_000_000
 MAX_LISTED_CLASSES = 200_000
 MAX_SPECTRUM_TERMS = 1 << 26
 MAX_FACTORS = 16
@@ -38,3 +38,7 @@ MAX_IDLE_WORKSPACES = 8
 
 MAX_FRAME_BYTES = FRAME_BYTES
 """No limit that could be raised, but a constant of the stream format, under its first name."""
+
+# The first names of two limits on the figures of a code with `random_bits`.
+MAX_BUDGET_PAIRS = MAX_QUICK_SLOT_STEPS
+MAX_BUDGET_STEPS = MAX_SLOT_STEPS

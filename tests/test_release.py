@@ -113,3 +113,8 @@ def test_a_stored_checkpoint_resumes(release, tmp_path):
 
 def test_the_frame_size_keeps_its_old_name():
     assert ildcore.limits.MAX_FRAME_BYTES == 65_536
+
+
+def test_the_limits_on_slots_keep_their_old_names():
+    assert ildcore.limits.MAX_BUDGET_PAIRS >= 1_200_000
+    assert ildcore.limits.MAX_BUDGET_STEPS >= 10_000_000

@@ -74,7 +74,7 @@ def _parse(text: str, name: str) -> mpq:
 
 
 def _signed(digits: str) -> mpz:
-    """The value of digits that may have a sign. gmpy2 takes no plus."""
+    """The value of digits that may have a sign."""
     return mpz(digits.lstrip("+"))
 
 

@@ -24,7 +24,7 @@ def show(value: Any) -> str:
     if isinstance(value, int | mpz):
         if value.bit_length() <= _WRITTEN_OUT_BITS:
             return str(value)
-        about = "" if abs(value).bit_count() == 1 else "about "
+        about = "" if int(value).bit_count() == 1 else "about "
         sign = "-" if value < 0 else ""
         return f"{about}{sign}2**{value.bit_length() - 1}"
     if isinstance(value, Fraction | mpq):

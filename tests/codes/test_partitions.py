@@ -23,7 +23,7 @@ from helpers import (
 )
 
 from ildcore import ILDError, LLFCode, MLFCode, NotACodewordError, partition
-from ildcore.codes.partitioned.runs import joined
+from ildcore.codes.partitioned.runs import fewest_runs
 
 CODES = {"llf": LLFCode, "mlf": MLFCode}
 TYPICAL = [
@@ -158,7 +158,7 @@ def test_one_message_of_a_long_table_agrees_with_the_runs():
 def test_message_probabilities_are_in_lowest_terms(weights):
     for kind, n, K in itertools.product(CODES.values(), (1, 5, 18), (1, 2, 3, 2**18)):
         code = kind(weights, n, K=min(K, len(weights) ** n))
-        for (*_, found), run in zip(code.message_runs(), joined(code.runs), strict=True):
+        for (*_, found), run in zip(code.message_runs(), fewest_runs(code.runs), strict=True):
             expected = Fraction(int(run.load), code.target.total**n)
             assert found.as_integer_ratio() == expected.as_integer_ratio()
             assert hash(found) == hash(expected)

@@ -137,8 +137,8 @@ def test_the_wide_interval_holds_the_tight_one(monkeypatch, steps):
         tight = kind(weights, n, **size, random_bits=B).divergence()
         assert tight.hi - tight.lo <= tight.hi * 1e-12
         with monkeypatch.context() as patch:
-            patch.setattr(resolution, "MAX_BUDGET_PAIRS", steps)
-            patch.setattr(resolution, "MAX_BUDGET_STEPS", steps)
+            patch.setattr(resolution, "MAX_QUICK_SLOT_STEPS", steps)
+            patch.setattr(resolution, "MAX_SLOT_STEPS", steps)
             wide = kind(weights, n, **size, random_bits=B).divergence()
         assert wide.lo <= tight.hi and tight.lo <= wide.hi
         assert wide.lo < 2 or wide.hi <= 2 * wide.lo
@@ -157,8 +157,8 @@ def test_the_interval_has_no_cliff_at_512_bits():
     ("weights", "n", "bits", "B"), [([5, 3, 2], 150, 100, 100), ([3, 2], 10_000, 2000, 7000)]
 )
 def test_too_few_bits_past_the_limit(monkeypatch, weights, n, bits, B):
-    monkeypatch.setattr(resolution, "MAX_BUDGET_PAIRS", 100_000)
-    monkeypatch.setattr(resolution, "MAX_BUDGET_STEPS", 100_000)
+    monkeypatch.setattr(resolution, "MAX_QUICK_SLOT_STEPS", 100_000)
+    monkeypatch.setattr(resolution, "MAX_SLOT_STEPS", 100_000)
     code = LLFCode(weights, n, bits=bits, random_bits=B)
     table, left, mass = code.table, 2 ** (bits + B), 0
     for c in range(table.locate(mpz(left)) + 1):

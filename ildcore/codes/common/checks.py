@@ -93,7 +93,8 @@ def every_string(code: Code) -> list[String]:
 
 def _log(value: mpq) -> Real:
     """An interval around ln of a positive fraction."""
-    return (real(value.numerator, _DIRECT_PRECISION) / value.denominator).log()
+    enclosed: Real = real(value.numerator, _DIRECT_PRECISION) / value.denominator
+    return enclosed.log()
 
 
 def expect_divergence(code: Code, sent: Iterable[tuple[mpq, mpq]]) -> None:

@@ -19,15 +19,24 @@ from .divergence import divergence
 
 __all__ = ["MLFCode"]
 
+# The memory that is counted for one class in one run, besides a number of `rank_bits` bits.
+_ALLOTMENT_BYTES = 44
+
 
 def _bytes(plan: Plan) -> int:
-    """Each class is divided among up to as many runs as there are classes before it."""
-    return plan.classes**2 * (22 + plan.rank_bits // 16)
+    """The memory of the assignment.
+
+    Each class is divided among up to as many runs as there are classes before it. So there are
+    about classes^2 / 2 allotments.
+    """
+    half_an_allotment = (_ALLOTMENT_BYTES + plan.rank_bits // 8) // 2
+    return plan.classes**2 * half_an_allotment
 
 
 def check_size(plan: Plan) -> None:
     """Raise a `LimitError` if MLF on this table would take too much memory or time."""
-    if _bytes(plan) > MAX_MLF_BYTES or plan.classes**2 * plan.weight_bits > MAX_MLF_WORK:
+    work = plan.classes**2 * plan.weight_bits
+    if _bytes(plan) > MAX_MLF_BYTES or work > MAX_MLF_WORK:
         raise LimitError(
             f"MLF would assign {show(plan.classes)} classes with weights of {plan.weight_bits:,} "
             f"bits into {mebibytes(_bytes(plan))}, which is past its limits; "
@@ -94,9 +103,9 @@ class MLFCode(PartitionedCode):
         return MLFCoder(self.table.kernel, mpz(self.K), self._assignment)
 
     def _slot_allotments(self, M: mpz, merge_ties: bool) -> MLFAllotments:
-        return MLFAllotments(
-            list(runs.weights_of(self.table, self.table.classes)), M, self._assignment
-        )
+        """MLF's are always class by class, whatever `merge_ties` allows."""
+        weights = list(runs.weights_of(self.table, self.table.classes))
+        return MLFAllotments(weights, M, self._assignment)
 
     def _all_runs(self) -> list[runs.Run]:
         return [runs.Run(*run) for run in self._assignment.runs]

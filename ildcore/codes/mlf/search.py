@@ -11,13 +11,17 @@ from .code import MLFCode, check_size
 
 
 def most_bits(search: Search) -> Code | None:
-    """MLF's divergence can fall as the bits rise, so try each size from the limit down."""
+    """The code with the most bits within the budget.
+
+    MLF's divergence can fall as the bits rise, so each size is tried, from the most that the limit
+    allows down. The limit does rise with the bits ("No code beats the limit" in docs/proofs.md).
+    """
     target, n = search.target, search.n
     check_size(Plan(target, n))
     table = table_of(target, n)
-    limit = count_true(
-        lambda below: not partitions.limit_exceeds(table, mpz(2) << below, search.budget),
-        search.most,
-        search.guess(),
-    )
-    return search.best_from(search.attempt_with(MLFCode), limit)
+
+    def limit_allows(bits: int) -> bool:
+        return not partitions.limit_exceeds(table, mpz(1) << bits, search.budget)
+
+    top = count_true(lambda index: limit_allows(index + 1), search.most, search.guess())
+    return search.best_from(search.attempt_with(MLFCode), top)

@@ -35,8 +35,9 @@ from ..common.base import Code
 from ..common.blocks import BlockCoder, CompiledBlocks
 from ..common.description import STANDARD, Field, Schema
 from ..common.size import check_enough, messages
-from .resolution import ResolutionBlocks, ResolutionCode
-from .runs import Run, joined, probability_of
+from .resolution import ResolutionCode
+from .resolution_blocks import ResolutionBlocks
+from .runs import Run, fewest_runs, probability_of
 
 _BITS_OF_AN_ATTEMPT = 36  # about the random bits that choose a class, and are lost to rounding up
 _BYTES_OF_A_RUN = 400  # for Python's objects, besides the digits of their numbers
@@ -231,7 +232,7 @@ class PartitionedCode(Code[Target]):
         >>> LLFCode([3, 1], 2, K=3).message_runs()
         [(0, 1, mpq(5,8)), (1, 2, mpq(3,16))]
         """
-        runs = joined(self.runs)
+        runs = fewest_runs(self.runs)
         fraction_bytes = 2 * self.table.plan.weight_bits // 8
         message_bytes = self.bits // 3  # for two of Python's integers
         require(len(runs) * (fraction_bytes + message_bytes + _BYTES_OF_A_RUN))

@@ -62,10 +62,15 @@ def partition(
     if len(values) < K:
         raise ILDError(f"K is {show(K)}, more than the {len(values)} probabilities; lower it")
     order = sorted(range(len(values)), key=lambda i: -values[i])
+    if method == "llf":
+        order.reverse()
     sets: list[list[int]] = [[] for _ in range(K)]
-    heap = [(mpq(0), w, w) for w in range(K)]  # a set's sum, what breaks its ties, and its index
-    for turn, i in enumerate(order if method == "mlf" else reversed(order), K):
+    # The heap has each set's sum, what breaks its ties, and its index. Under LLF a tie goes to the
+    # set whose last turn was earliest, where the sets count as having had the turns 0 .. K - 1.
+    heap = [(mpq(0), w, w) for w in range(K)]
+    for turn, i in enumerate(order, start=K):
         load, _, w = heap[0]
         sets[w].append(i)
-        heapq.heapreplace(heap, (load + values[i], w if method == "mlf" else turn, w))
+        tie_breaker = w if method == "mlf" else turn
+        heapq.heapreplace(heap, (load + values[i], tie_breaker, w))
     return sets

@@ -6,30 +6,36 @@ dealt out until a word or a figure needs it, so a code that only decodes pays no
 
 from collections.abc import Callable
 
-import numpy as np
 from gmpy2 import mpz
-from numpy.typing import NDArray
 
 from ..._kernels.arithmetic.memory import require
 from ..._kernels.arithmetic.reals import Real
 from ..._kernels.coders.resolution import ResolutionEncoder
 from ..._kernels.tables.allotments import Allotments, LLFAllotments
 from ..._kernels.tables.slot_sums import SlotSums, Totals
-from ..._support.arrays import Bytes, Floats, Letters, raw
+from ..._support.arrays import Floats
 from ..._support.floats import log2
 from ..._support.frozen import lazy
-from ..._support.randomness import Source
 from ...classes.slots import search_bytes
 from ...classes.table import ClassTable
 from ...errors import LimitError
-from ...limits import MAX_BUDGET_PAIRS, MAX_BUDGET_STEPS, MAX_CACHE_BYTES
+from ...limits import MAX_CACHE_BYTES, MAX_QUICK_SLOT_STEPS, MAX_SLOT_STEPS
 from ...measures.effort import is_tight
 from ...measures.interval import Interval, in_bits
-from ..common import batches
-from ..common.blocks import BlockCoder, CompiledBlocks
 from . import slot_bounds, slot_divergence
 
-_FEW_SAMPLES, _MOST_SAMPLES = 32, 512  # of the runs, where all of them are too many
+# Where the runs are too many, a sample of them is dealt out. It has as many as are quick to deal,
+# but up to the first number even if that is slow, and never more than the second.
+_FEW_SAMPLES = 32
+_MOST_SAMPLES = 512
+
+# These model the time for one class. Up to about the first number of random bits it is one step.
+# A message of the second number of bits adds a step for each such length of M.
+_SHORT_M_BITS = 512
+_LONG_K_BITS = 8192
+_PRODUCT_EXPONENT = 1.5  # a product of two numbers takes about their length to this power
+
+_KEPT_SEARCH_BYTES = MAX_CACHE_BYTES // 4  # the encoder keeps a search's memory up to this size
 
 AllotmentsOf = Callable[[mpz, bool], Allotments]
 """From M, and whether classes of equal probability may count as one, to the allotments."""
@@ -39,19 +45,27 @@ class ResolutionCode:
     """The slots of the K messages of a partition, and the figures that follow from them."""
 
     def __init__(self, table: ClassTable, K: int, bits: int, allotments_of: AllotmentsOf) -> None:
-        self.table, self.K, self.bits, self.M = table, mpz(K), bits, mpz(1) << bits
+        self.table = table
+        self.K = mpz(K)
+        self.bits = bits
+        self.M = mpz(1) << bits
         self._allotments_of = allotments_of
 
     @lazy
     def _by_class(self) -> Allotments:
+        """How many strings of each class each message has."""
         require(2 * self.table.plan.exact_bytes)
         return self._allotments_of(self.M, False)
 
     @lazy
     def _by_probability(self) -> Allotments:
-        """All that the divergence and the entropy depend on. With ties it has far fewer runs."""
-        classes = range(self.table.classes)
-        if sum(1 for _ in self.table.last_of_levels(classes)) == len(classes):
+        """The same, with classes of equally likely strings counted as one.
+
+        That is all that the divergence and the entropy depend on, and with ties it has far fewer
+        runs.
+        """
+        levels = sum(1 for _ in self.table.last_of_levels(range(self.table.classes)))
+        if levels == self.table.classes:
             return self._by_class
         require(2 * self.table.plan.exact_bytes)
         return self._allotments_of(self.M, True)
@@ -63,7 +77,8 @@ class ResolutionCode:
 
     @lazy
     def encoder(self) -> ResolutionEncoder:
-        keep_memory = self.footprint <= MAX_CACHE_BYTES // 4
+        """The kernel that finds the word in a slot of a message."""
+        keep_memory = self.footprint <= _KEPT_SEARCH_BYTES
         return ResolutionEncoder(self.table.kernel, self._by_class, keep_memory)
 
     def slots(self, message: mpz, c: int, rank: mpz) -> mpz:
@@ -77,23 +92,26 @@ class ResolutionCode:
         A step is the time for one class if M is short. A class splits at most one run, and the
         classes out of reach split none that matters here.
         """
-        middle, last = allotments.runs // 2, allotments.runs - 1
-        in_reach = max(allotments.in_reach(middle), allotments.in_reach(last), key=len)
-        length = self.bits / 512
-        steps = len(in_reach) * (1 + length**1.5 + length * log2(self.K) / 8192)
-        return min(allotments.runs, in_reach[-1] + 2), steps
+        middle_run = allotments.runs // 2
+        last_run = allotments.runs - 1
+        in_reach = max(allotments.in_reach(middle_run), allotments.in_reach(last_run), key=len)
+        length = self.bits / _SHORT_M_BITS
+        steps_a_class = 1 + length**_PRODUCT_EXPONENT + length * log2(self.K) / _LONG_K_BITS
+        splits = in_reach[-1] + 1  # the classes up to the last one in reach
+        return min(allotments.runs, splits + 1), len(in_reach) * steps_a_class
 
     def _new_sums(self, allotments: Allotments) -> SlotSums:
         require(search_bytes(allotments.classes, self.bits) + self.table.plan.exact_bytes)
         return SlotSums(allotments, self.K, self.table.scale)
 
     def _totals_of(self, allotments: Allotments) -> Totals:
+        """Deal out the slots of every run and sum over them, unless that is past the limit."""
         runs, steps = self._work(allotments)
-        if runs * steps > MAX_BUDGET_STEPS:
+        if runs * steps > MAX_SLOT_STEPS:
             raise LimitError(
                 f"with random_bits this figure needs the slots of {runs:,} runs of messages, in "
                 f"about {runs * steps:,.0f} steps, which is past the limit of "
-                f"{MAX_BUDGET_STEPS:,}; choose a smaller n, or ask the code without random_bits"
+                f"{MAX_SLOT_STEPS:,}; choose a smaller n, or ask the code without random_bits"
             )
         return self._new_sums(allotments).totals()
 
@@ -102,20 +120,29 @@ class ResolutionCode:
         return self._totals_of(self._by_probability)
 
     def divergence(self, ideal: Callable[[], Interval]) -> Interval:
-        """Tight if that can be afforded. `ideal` gives the divergence without `random_bits`."""
+        """Enclose the divergence, tightly if that can be afforded.
+
+        docs/proofs.md has the three ways, under "A fixed number of random bits". `ideal` gives the
+        divergence without `random_bits`.
+        """
         allotments = self._by_probability
         runs, steps = self._work(allotments)
-        if runs * steps > MAX_BUDGET_PAIRS:
+        if runs * steps > MAX_QUICK_SLOT_STEPS:
             nats = slot_bounds.enclosure(self.table, self.K, self.bits, ideal())
             if is_tight(nats):  # as it is with plenty of bits
                 return in_bits(nats)
-            if runs * steps > MAX_BUDGET_STEPS:
+            if runs * steps > MAX_SLOT_STEPS:
                 return in_bits(self._narrowed(nats, allotments, steps))
         return in_bits(slot_divergence.from_all_runs(allotments, self._totals, self.table.scale))
 
     def _narrowed(self, nats: Real, allotments: Allotments, steps: float) -> Real:
-        """Under LLF, a sample of the runs gives bounds of its own."""
-        samples = max(MAX_BUDGET_PAIRS / steps, min(MAX_BUDGET_STEPS / steps, _FEW_SAMPLES))
+        """Narrow the interval `nats` by a sample of the runs, each of which takes `steps`.
+
+        That works only under LLF, and needs the first and the last run at least.
+        """
+        quick = MAX_QUICK_SLOT_STEPS / steps
+        within_limit = MAX_SLOT_STEPS / steps
+        samples = max(quick, min(within_limit, _FEW_SAMPLES))
         if not isinstance(allotments, LLFAllotments) or samples < 2:
             return nats
         sums = self._new_sums(allotments)
@@ -129,72 +156,6 @@ class ResolutionCode:
     @lazy
     def class_probabilities(self) -> Floats:
         """The probability of each class, up to the last one in reach."""
-        same = self._by_class is self._by_probability
-        return (self._totals if same else self._totals_of(self._by_class)).class_probabilities
-
-
-class _Chunk:
-    """Blocks of a batch with their z, of which the encoder does some more at each call."""
-
-    def __init__(self, code: ResolutionCode, rows: Bytes, words: Bytes, source: Source) -> None:
-        self.encoder, self.words, self.done = code.encoder, words, 0
-        self.messages, self.padding = np.packbits(rows, axis=1), -rows.shape[1] % 8
-        size = code.bits // 8 + 1
-        zs = b"".join(
-            [source.getrandbits(code.bits).to_bytes(size, "big") for _ in range(len(rows))]
-        )
-        self.zs = np.frombuffer(zs, np.uint8).reshape(len(rows), size)
-
-    def job(self, threads: int) -> batches.Job:
-        def advance() -> None:
-            at = self.done
-            self.done += self.encoder.encode_rows(
-                self.messages[at:], self.padding, self.zs[at:], self.words[at:], threads
-            )
-
-        return advance
-
-
-class ResolutionBlocks(BlockCoder):
-    """Encodes by a resolution code, and decodes as the ideal encoder's code does.
-
-    The calling thread draws each z by one call for B bits, in the order of the blocks. So the words
-    depend neither on the threads nor on how the blocks are divided among calls.
-    """
-
-    def __init__(self, ideal: CompiledBlocks, code: ResolutionCode) -> None:
-        super().__init__(ideal.n, ideal.alphabet_size, ideal.reason, ideal.footprint)
-        self.ideal, self.code = ideal, code
-
-    def word(self, message: mpz, z: int) -> Letters:
-        """The word in slot z of a message."""
-        require(self.code.footprint)
-        word = np.empty(self.n, self.dtype)
-        self.code.encoder.encode_one(message, mpz(z), raw(word))
-        return word
-
-    def write(self, message: mpz, source: Source) -> Letters:
-        return self.word(message, source.getrandbits(self.code.bits))
-
-    def write_rows(self, rows: Bytes, words: Letters, source: Source, threads: int) -> None:
-        require(threads * self.code.footprint)
-        out, length = raw(words), self.n + self.code.bits // 8
-        spans = batches.chunks(len(rows), length)
-        each = batches.threads_a_chunk(spans, threads)
-        unfinished: list[_Chunk] = []
-
-        def start(first: int, stop: int) -> batches.Job:
-            unfinished.append(_Chunk(self.code, rows[first:stop], out[first:stop], source))
-            return unfinished[-1].job(each)
-
-        with batches.runner(min(threads, len(spans))) as run:
-            for at in range(0, len(spans), 8 * threads):
-                run(start(*span) for span in spans[at : at + 8 * threads])
-                while unfinished := [c for c in unfinished if c.done < len(c.words)]:
-                    run(chunk.job(each) for chunk in unfinished)
-
-    def read(self, word: Letters) -> mpz | None:
-        return self.ideal.read(word)
-
-    def read_rows(self, words: Letters, rows: Bytes | None, threads: int) -> NDArray[np.bool_]:
-        return self.ideal.read_rows(words, rows, threads)
+        if self._by_class is self._by_probability:
+            return self._totals.class_probabilities
+        return self._totals_of(self._by_class).class_probabilities

@@ -13,6 +13,8 @@ from gmpy2 import mpq, mpz
 from ..._kernels.arithmetic.gmp import reduced_by
 from ...classes.table import ClassTable
 
+_POWER_STEP = 4  # `probability_of` tries the powers 4, 16, 64, ...
+
 
 class Run(NamedTuple):
     """The messages first .. first + messages - 1, each of which has this load."""
@@ -29,20 +31,22 @@ def weights_of(table: ClassTable, stop: int) -> Iterator[mpz]:
     """
     weight = mpz(0)
     for c in range(stop):
-        if c and table.plan.is_pair:
+        if c > 0 and table.plan.is_pair:
             weight = gmpy2.divexact(weight, table.weights[0]) * table.weights[1]
         else:
             weight = table.weight(c)
         yield weight
 
 
-def joined(runs: Sequence[Run]) -> list[Run]:
-    """The same loads, in as few runs as can be."""
+def fewest_runs(runs: Sequence[Run]) -> list[Run]:
+    """The same loads, with neighbouring runs of equal load made into one."""
     result: list[Run] = []
     for run in runs:
         if result and result[-1].load == run.load:
-            run = Run(result[-1].first, result.pop().messages + run.messages, run.load)
-        result.append(run)
+            before = result[-1]
+            result[-1] = Run(before.first, before.messages + run.messages, run.load)
+        else:
+            result.append(run)
     return result
 
 
@@ -52,7 +56,10 @@ def probability_of(table: ClassTable, load: mpz) -> mpq:
     The scale is total^n. If what the load shares with a power of the total also divides the power
     below, then no higher power shares more. That power is seldom long.
     """
-    total, power = mpz(table.target.total), min(4, table.n)
-    while total ** (power - 1) % (common := gmpy2.gcd(load, total**power)) and power < table.n:
-        power = min(4 * power, table.n)
-    return reduced_by(load, table.scale, common)
+    total = mpz(table.target.total)
+    power = min(_POWER_STEP, table.n)
+    while True:
+        common = gmpy2.gcd(load, total**power)
+        if power == table.n or total ** (power - 1) % common == 0:
+            return reduced_by(load, table.scale, common)
+        power = min(_POWER_STEP * power, table.n)

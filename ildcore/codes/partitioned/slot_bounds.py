@@ -1,13 +1,16 @@
 """Bounds on the divergence with M = 2^B slots for each message, from the class table alone.
 
-They hold for LLF and for MLF, at any size; docs/proofs.md has the proofs.
+They hold for LLF and for MLF, at any size. docs/proofs.md proves them under "A fixed number of
+random bits", whose numbers and symbols are used here. D is in nats. A string of probability p has
+k slots, and would ideally have t = K M p.
 
-Much of the work is on the table's base-2 logarithms, in floats. Those logarithms are right to
-within 2^-9, and what numpy adds to that error, in a sum of up to 2^24 positive terms, is below
-2^-20. So a float enters a bound only after it is moved by SLACK bits to the safe side.
+Much of the work is on the table's base-2 logarithms, in floats. A name that begins with `log_` is
+such a logarithm. A float enters a bound only after it is moved to the safe side, by one of the
+margins below.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpz
@@ -21,162 +24,277 @@ from ...measures.interval import PRECISION, Interval, as_real
 from ...measures.masses import Masses, log_heads, log_sum, log_tails
 
 SLACK = 2.0**-8
+"""The margin of a logarithm, in bits.
+
+The table's logarithms are right to within 2^-9. What numpy adds to that error, in a sum of up to
+2^24 positive terms, is below 2^-20.
+"""
+_CANCELLATION = 2.0**-40
+"""The margin of a difference of floats that may cancel to nothing.
+
+Where it does, its terms are near 1, and each is right to a few units of 2^-52.
+"""
+
+_LOG_MANY_SLOTS = 6
+"""From 2^6 slots on, the lower ends ignore that a string has a whole number of them.
+
+That only weakens them. This number must stay small all the same: below 2^6, SLACK moves t by less
+than 1, so a whole number that t may have passed is next to its float.
+"""
+_LOG_NO_SLOT = -10
+"""A smaller t is raised to 2^-10, so that it cannot underflow. At either, k = 0 costs least."""
+
+# These two steer guesses, so the bounds hold whatever they are.
+_LOG_PRICE_TOLERANCE = SLACK / 4  # where the bisection for the price stops
+_LOG_TINY = -30  # below this, ln(1 + x) is taken as x
+
 _LOG_E = math.log2(math.e)
-_MANY = 6  # from 2^_MANY slots on, the lower end ignores that a string has a whole number of them
+_FLOAT_PLACES = 52  # the bits of a float after its point
+_ZERO = real(0, PRECISION)
+_HALF = real(1, PRECISION, -1)
 
 
 def enclosure(table: ClassTable, K: int, bits: int, ideal: Interval) -> Real:
-    """D in nats with this many random bits, given D in bits for the ideal encoder."""
+    """Enclose D for so many random bits, by the best of the lower ends and of the upper ends.
+
+    `ideal` is the divergence of the ideal encoder, in bits. It is itself lower end 1.
+    """
     masses = Masses(table, Effort())
     ideal_nats = as_real(ideal) * real(2, PRECISION).log()
-    log_ideal_slots = table.log_probabilities + log2(K) + bits
-    lower = ideal_nats.at_least(_by_support(masses, mpz(K) << bits))
-    lower = lower.at_least(_by_rounding(masses, log_ideal_slots))
-    lower = lower.at_least(_by_best_price(table, K, bits, log_ideal_slots))
-    upper = _Cuts(masses, K, bits).upper_end(ideal_nats).at_most(_by_first_strings(masses, K))
+    log_ideal_slots = table.log_probabilities + log2(K) + bits  # t, for each class
+
+    lower = ideal_nats
+    lower = lower.at_least(_by_number_of_words(masses, mpz(K) << bits))
+    lower = lower.at_least(_by_whole_slots(masses, log_ideal_slots))
+    lower = lower.at_least(_by_common_price(table, K, bits, log_ideal_slots))
+
+    cuts = _Cuts(masses, K, bits)
+    upper = _by_one_string(masses, K)
+    upper = upper.at_most(cuts.by_rounding())
+    upper = upper.at_most(cuts.by_rounding_beside(ideal_nats))
     return lower.lower().hull(upper.upper())
 
 
 def _power_of_two(log: float) -> Real:
-    """2^log, to the last digits of a float."""
+    """2^log, to nearly all digits of a float. The error is far within SLACK."""
     whole = math.floor(log)
-    return real(int(2.0 ** (log - whole + 52)), PRECISION, whole - 52)
+    mantissa = int(2.0 ** (log - whole + _FLOAT_PLACES))
+    return real(mantissa, PRECISION, whole - _FLOAT_PLACES)
 
 
-def _by_support(masses: Masses, most: mpz) -> Real:
-    """A code that sends at most `most` strings has D >= -ln Q^n(that many most likely strings)."""
+def _sum_from_below(logs: Floats) -> Real:
+    """At most the sum of the terms that have these logarithms."""
+    return _power_of_two(log_sum(logs) - SLACK) if logs.size else _ZERO
+
+
+def _sum_from_above(logs: Floats) -> Real:
+    """At least the sum of the terms that have these logarithms."""
+    return _power_of_two(log_sum(logs) + SLACK) if logs.size else _ZERO
+
+
+def _nearest_slots(t: Floats) -> tuple[Floats, Floats]:
+    """The two whole numbers next to each t, but at least 1. Callers see to k = 0 themselves."""
+    return np.maximum(np.floor(t), 1), np.ceil(t)
+
+
+def _by_number_of_words(masses: Masses, words: mpz) -> Real:
+    """Lower end 2, "The number of words": D >= -ln Q^n(the most likely strings, `words` of them).
+
+    `words` is K M, the most that the code can send.
+    """
     table = masses.table
-    if most >= table.total:
+    if words >= table.total:
         return masses.zero
-    c = table.locate(most)
+    c = table.locate(words)  # the class of the first string that is not among those
     start, size = table.span(c)
     p = masses.probability(c)
     if masses.head_is_smaller(c + 1):
-        return -(masses.split(c)[0] + p * int(most - start)).log()
-    unsent = masses.split(c + 1)[1] + p * int(start + size - most)
-    return -(-(masses.outside + unsent).lower().at_most(real(1, PRECISION, -1))).log1p()
+        before, _ = masses.split(c)
+        sent = before + p * int(words - start)
+        return -sent.log()
+    # Most of the mass is sent, so only the rest keeps its digits.
+    _, after = masses.split(c + 1)
+    unsent = masses.outside + (after + p * int(start + size - words))
+    unsent = unsent.lower().at_most(_HALF)  # less is safe, and this keeps ln(1 - unsent) finite
+    return -(-unsent).log1p()
 
 
-def _by_rounding(masses: Masses, log_ideal_slots: Floats) -> Real:
-    """A lower end that suits a small D.
+def _by_whole_slots(masses: Masses, log_ideal_slots: Floats) -> Real:
+    """Lower end 3, "Whole slots". It suits a small D.
 
-    A string of probability p would ideally have t = K M p slots. With k slots it adds
-    p (k ln(k / t) - k + t) / t to D, which is least at one of the whole numbers next to t.
+    With x = k / t, a string adds p (x ln x - x + 1) to D. That is least at one of the two whole
+    numbers k next to t. A string with no slot adds p, and so does each string outside S.
     """
-    table = masses.table
-    few = log_ideal_slots < _MANY
-    middle = np.exp2(np.maximum(log_ideal_slots[few], -10))
-    costs = np.ones(len(middle))  # of no slot at all, in units of p
-    for k in (np.maximum(np.floor(middle), 1), np.ceil(middle)):
-        x = k / np.clip(k, middle * 2**-SLACK, middle * 2**SLACK)  # at the t that costs least
-        costs = np.minimum(costs, x * np.log(x) - x + 1 - 2.0**-40)
-    logs = table.log_masses[few][costs > 0] + np.log2(costs[costs > 0])
-    return masses.outside + (_power_of_two(log_sum(logs) - SLACK) if logs.size else 0)
+    has_few = log_ideal_slots < _LOG_MANY_SLOTS
+    t = np.exp2(np.maximum(log_ideal_slots[has_few], _LOG_NO_SLOT))
+    costs = np.ones(len(t))  # in units of p, for k = 0
+    for k in _nearest_slots(t):
+        # Of all that t may truly be, the value nearest to k costs least.
+        cheapest_t = np.clip(k, t * 2**-SLACK, t * 2**SLACK)
+        x = k / cheapest_t
+        costs = np.minimum(costs, x * np.log(x) - x + 1 - _CANCELLATION)
+    is_positive = costs > 0
+    log_terms = masses.table.log_masses[has_few][is_positive] + np.log2(costs[is_positive])
+    return masses.outside + _sum_from_below(log_terms)
 
 
-def _by_best_price(table: ClassTable, K: int, bits: int, log_ideal_slots: Floats) -> Real:
-    """A lower end that suits a large D: that of K M slots, at most M each, among all strings.
+def _by_common_price(table: ClassTable, K: int, bits: int, log_ideal_slots: Floats) -> Real:
+    """Lower end 4, "A common price". It suits a large D.
 
-    For any s > 0, and t = s K M p for a string of probability p,
+    For any price s > 0, let a string gain the largest value of k (1 + ln(s t / k)) over
+    k = 0 .. M. Then
 
-        D >= 1 + ln s - (the sum over the strings of max_k k (1 + ln(t / k))) / (K M).
+        D >= 1 + ln s - (the sum of the gains of all strings) / (K M).
 
     The bound is best at the s for which the maximising k sum to K M. Bisection finds it.
     """
-    log_sizes = table.kernel.log_sizes - log2(K) - bits
+    log_shares = table.kernel.log_sizes - log2(K) - bits  # strings / (K M), for each class
 
-    def in_use(log_s: float) -> tuple[Floats, Floats]:
-        """log2 of t, rounded up, and of strings / (K M), for the classes with some k > 0."""
-        log_t = log_ideal_slots + (log_s + SLACK)
-        return log_t[log_t > -_LOG_E], log_sizes[log_t > -_LOG_E]
+    def gaining_classes(log_s: float) -> tuple[Floats, Floats]:
+        """s t, rounded up, and the share, of the classes that gain. Those have s t > 1 / e."""
+        log_st = log_ideal_slots + (log_s + SLACK)
+        is_gaining = log_st > -_LOG_E
+        return log_st[is_gaining], log_shares[is_gaining]
 
-    low, high = 0.0, max(1.0, -float(log_ideal_slots[-1]) + bits)
-    while high - low > SLACK / 4:
-        log_t, log_strings = in_use(middle := (low + high) / 2)
-        if log_sum(log_strings + np.clip(log_t, 0, bits)) > 0:
+    # The price is from 1 up to that at which even the last string takes all M slots.
+    low = 0.0
+    high = max(1.0, -float(log_ideal_slots[-1]) + bits)
+    while high - low > _LOG_PRICE_TOLERANCE:
+        middle = (low + high) / 2
+        log_st, log_share = gaining_classes(middle)
+        log_k = np.clip(log_st, 0, bits)  # about the maximising k
+        if log_sum(log_share + log_k) > 0:  # they sum to more than K M
             high = middle
         else:
             low = middle
-    log_t, log_strings = in_use(low)
-    log_gains = log_t.copy()  # no k gains more than t
-    full, few = log_t >= bits, log_t < min(bits, _MANY)
-    log_gains[full] = bits + np.log2(1 + (log_t[full] - bits) / _LOG_E)
-    t = np.exp2(log_t[few])
-    gains = [k * (1 + np.log(t / k)) for k in (np.maximum(np.floor(t), 1), np.ceil(t))]
-    log_gains[few] = np.log2(np.maximum(np.maximum(*gains), 2.0**-40))
-    gain = _power_of_two(log_sum(log_strings + log_gains) + SLACK) if log_t.size else 0
+
+    log_st, log_share = gaining_classes(low)
+    gain = _sum_from_above(log_share + _log_gains(log_st, bits))
     return 1 + _power_of_two(low).log() - gain
 
 
-def _by_first_strings(masses: Masses, K: int) -> Real:
-    """An upper end: each message has one of the K most likely strings, and could send it alone.
+def _log_gains(log_st: Floats, bits: int) -> Floats:
+    """For each s t, at least the largest value of k (1 + ln(s t / k)) over k = 0 .. M.
 
-    That gives -ln(K p) for the last of them, less the mean of ln(Q^n(string) / p) over all K.
+    Over all real k it is largest at k = s t, where it is s t. Two cases give less than that.
+    """
+    log_gains = log_st.copy()
+    # If s t is M or more, the best k is M.
+    is_full = log_st >= bits
+    log_gains[is_full] = bits + np.log2(1 + (log_st[is_full] - bits) / _LOG_E)
+    # If s t is small, the best k is one of the two whole numbers next to it.
+    has_few = log_st < min(bits, _LOG_MANY_SLOTS)
+    st = np.exp2(log_st[has_few])
+    at_floor, at_ceiling = (k * (1 + np.log(st / k)) for k in _nearest_slots(st))
+    log_gains[has_few] = np.log2(np.maximum(np.maximum(at_floor, at_ceiling), _CANCELLATION))
+    return log_gains
+
+
+def _by_one_string(masses: Masses, K: int) -> Real:
+    """Upper end 1, "One string": D <= the mean of -ln(K p) over the K most likely strings.
+
+    That is -ln(K p) for the last of them, less the mean gap. A string's gap is ln of how much more
+    likely it is than the last. The gaps are rounded down, or left out.
     """
     table = masses.table
     last = table.locate(mpz(K - 1))
+    # These gaps are in bits. Each of the two logarithms gets its margin.
     gaps = table.log_probabilities[:last] - table.log_probabilities[last] - 2 * SLACK
-    logs = table.kernel.log_sizes[:last][gaps > 0] - log2(K) + np.log2(gaps[gaps > 0] / _LOG_E)
-    mean_gap = _power_of_two(log_sum(logs) - SLACK) if logs.size else 0
+    is_positive = gaps > 0
+    log_shares = table.kernel.log_sizes[:last][is_positive] - log2(K)
+    mean_gap = _sum_from_below(log_shares + np.log2(gaps[is_positive] / _LOG_E))
     return -(masses.probability(last) * K).log() - mean_gap
 
 
+class _Cut(NamedTuple):
+    """What the upper ends need to know of one cut, as intervals."""
+
+    p: Real
+    """p*, the probability of a string of the last class that is kept."""
+    after: Real
+    """The mass of the classes after the cut."""
+    f: Real
+    """Every message keeps a probability of at least f / K."""
+    V: Real
+    """At least the sum of 1 / (4 K^2 M^2 p) over the kept strings."""
+
+
 class _Cuts:
-    """Upper ends, from codes that keep the classes down to a cut and round Q^n on them.
+    """The upper ends from codes that keep the classes down to a cut, and round Q^n on them.
 
-    With p the probability of a string of the cut, r a floor on K times the probability that any
-    message keeps, and V the sum of 1 / (4 K^2 M^2 Q^n(string)) over the kept strings,
-
-        D <= ln(1 / r + min(V, 1 / (K M p))),
-        D <= the ideal D + ln(1 + (the mass after the cut) / r) + ln(1 + V + 1 / (4 K M^2 p)).
-
-    Floats choose a cut for each, and the class `first` from which r is counted.
+    Any cut from `earliest` on gives a true bound, and so does any class `first` from which the
+    floor f is counted. So floats choose them, and only `_best_cut` must round with care.
     """
 
     def __init__(self, masses: Masses, K: int, bits: int) -> None:
-        self.masses, self.K, self.bits = masses, mpz(K), bits
         table = masses.table
+        self.masses = masses
+        self.K = mpz(K)
+        self.bits = bits
         self.earliest = table.locate(self.K - 1)  # every message has a string by its end
+        # Each array has a value for each class, or for the cut that ends with that class.
         self.log_K_p = table.log_probabilities + log2(K)
-        self.log_tails = np.append(log_tails(table), -np.inf)
-        self.log_terms = table.kernel.log_sizes - self.log_K_p - log2(K) - 2 * bits - 2  # of V
+        self.log_V_terms = table.kernel.log_sizes - self.log_K_p - log2(K) - 2 * bits - 2
+        self.log_V = np.logaddexp2.accumulate(self.log_V_terms)
+        log_from = log_tails(table)
+        self.log_after = np.append(log_from[1:], -np.inf)
+
+        # The floor is best for the class c with the largest (mass from c on) - K p_c.
+        # Where the mass before c is the smaller, that has the digits to tell.
         if masses.head_is_smaller(self.earliest):
             self.first = int(np.argmin(np.logaddexp2(log_heads(table), self.log_K_p)))
         else:
-            self.first = int(np.argmax(_log_difference(self.log_tails[:-1], self.log_K_p)))
+            self.first = int(np.argmax(_log_difference(log_from, self.log_K_p)))
+        log_m = np.full(table.classes, -np.inf)
+        log_m[self.first :] = np.logaddexp2.accumulate(table.log_masses[self.first :])
+        self.log_f = np.maximum(_log_difference(log_m, self.log_K_p[self.first]), self.log_K_p)
 
-    def upper_end(self, ideal_nats: Real) -> Real:
-        log_kept = np.full(len(self.log_K_p), -np.inf)
-        log_kept[self.first :] = np.logaddexp2.accumulate(
-            self.masses.table.log_masses[self.first :]
-        )
-        log_r = np.maximum(_log_difference(log_kept, self.log_K_p[self.first]), self.log_K_p)
-        log_V = np.logaddexp2.accumulate(self.log_terms)
-        direct = np.logaddexp2(-log_r, np.minimum(log_V, -self.log_K_p - self.bits))
-        log_spread = np.logaddexp2(log_V, -self.log_K_p - 2 * self.bits - 2)
-        added = np.logaddexp2(_log_log1p(self.log_tails[1:] - log_r), _log_log1p(log_spread))
+    def by_rounding(self) -> Real:
+        """Upper end 2, "Rounding": D <= ln(1 / f + min(V, 1 / (K M p*)))."""
+        log_spread = np.minimum(self.log_V, -self.log_K_p - self.bits)
+        cut = self._best_cut(np.logaddexp2(-self.log_f, log_spread))
 
-        p, tail, r, V = self._at_best(direct)
-        bound = (1 / r + V.at_most(real(1, PRECISION, -self.bits) / (p * self.K))).log()
-        p, tail, r, V = self._at_best(added)
-        spread = V + real(1, PRECISION, -2 * self.bits - 2) / (p * self.K)
-        return bound.at_most(ideal_nats + (tail / r).log1p() + spread.log1p())
+        one_over_M = real(1, PRECISION, -self.bits)
+        spread = cut.V.at_most(one_over_M / (cut.p * self.K))
+        return (spread + 1 / cut.f).log()
 
-    def _at_best(self, guesses: Floats) -> tuple[Real, Real, Real, Real]:
-        """p, the mass after the cut, r and V, at the cut with the least guess."""
-        masses, cut = self.masses, self.earliest + int(np.argmin(guesses[self.earliest :]))
-        p, kept = masses.probability(cut), masses.between(self.first, cut + 1)
-        r = (kept - masses.probability(self.first) * self.K).at_least(p * self.K)
-        V = _power_of_two(log_sum(self.log_terms[: cut + 1]) + SLACK)
-        return p, masses.split(cut + 1)[1].at_least(0), r, V
+    def by_rounding_beside(self, ideal_nats: Real) -> Real:
+        """Upper end 3, "Rounding, beside the ideal encoder":
+
+        D <= the ideal D + ln(1 + (the mass after the cut) / f) + ln(1 + V + 1 / (4 K M^2 p*)).
+        """
+        log_spread = np.logaddexp2(self.log_V, -self.log_K_p - 2 * self.bits - 2)
+        log_dropped = self.log_after - self.log_f
+        cut = self._best_cut(np.logaddexp2(_log_log1p(log_dropped), _log_log1p(log_spread)))
+
+        one_over_4_M_squared = real(1, PRECISION, -2 * self.bits - 2)
+        spread = cut.V + one_over_4_M_squared / (cut.p * self.K)
+        return ideal_nats + (cut.after / cut.f).log1p() + spread.log1p()
+
+    def _best_cut(self, guesses: Floats) -> _Cut:
+        """The cut with the least guess, among those that are late enough.
+
+        Its f is that of "The floor f": the larger of m - K p_c and K p*, where c is the class
+        `first`, and m the mass from c down to the cut.
+        """
+        masses = self.masses
+        last = self.earliest + int(np.argmin(guesses[self.earliest :]))
+        p = masses.probability(last)
+        _, after = masses.split(last + 1)
+        m = masses.between(self.first, last + 1)
+        f = (m - masses.probability(self.first) * self.K).at_least(p * self.K)
+        V = _sum_from_above(self.log_V_terms[: last + 1])
+        return _Cut(p, after.at_least(0), f, V)
 
 
 def _log_difference(a: Floats, b: Floats) -> Floats:
-    """log2(2^a - 2^b), or minus infinity where that is not positive."""
+    """log2(2^a - 2^b), or minus infinity where that is not positive. For guesses only."""
     with np.errstate(divide="ignore", under="ignore"):
-        return np.asarray(a + np.log2(1 - np.exp2(np.minimum(b - a, 0))))
+        part_left = 1 - np.exp2(np.minimum(b - a, 0))
+        return np.asarray(a + np.log2(part_left))
 
 
 def _log_log1p(log: Floats) -> Floats:
-    """log2 ln(1 + 2^log)."""
-    return np.where(log < -30, log, np.log2(np.logaddexp2(0, np.maximum(log, -30)) / _LOG_E))
+    """log2 ln(1 + 2^log). For guesses only."""
+    log1p = np.logaddexp2(0, np.maximum(log, _LOG_TINY)) / _LOG_E
+    return np.where(log < _LOG_TINY, log, np.log2(log1p))
