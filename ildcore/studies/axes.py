@@ -34,6 +34,8 @@ _STYLES: dict[str, dict[str, Any]] = {
 _OF_A_NEW_KIND = {"linestyle": "-", "marker": "."}
 _OF_ANY_OTHER_CURVE = {"linestyle": "-"}
 _SPARE_MARKERS = "^vD<>Pph"
+_LAST_MARKER = "H"  # for when the kinds have taken all the spare ones
+_CYCLE_COLOURS = 10  # matplotlib's "C0" to "C9"
 _WIDE = math.log10(1.01)  # ends that differ by less are hidden under a line
 
 
@@ -52,11 +54,12 @@ def new_figure(title: str | None, *shape: int, size: tuple[float, float] = (8, 4
 
 
 def legend_beside(axes: Any, title: str | None = None) -> None:
+    """Put the legend to the right of the axes."""
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, title=title)
 
 
 def mark(axes: Any, x: float, label: str) -> None:
-    """A vertical line with its label on top."""
+    """Draw a vertical line with its label on top."""
     axes.axvline(x, color="0.35", linewidth=0.8, linestyle=(0, (6, 3)))
     axes.text(x, 1.005, label, transform=axes.get_xaxis_transform(), ha="center", va="bottom")
 
@@ -65,39 +68,45 @@ def line_styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Each method gets the style of its kind, with another marker if that style is taken."""
     styles: dict[str, dict[str, Any]] = {}
     of_kinds = {style.get("marker") for style in _STYLES.values()}
-    spare = itertools.cycle([marker for marker in _SPARE_MARKERS if marker not in of_kinds] or "H")
+    unused = [marker for marker in _SPARE_MARKERS if marker not in of_kinds]
+    spare = itertools.cycle(unused or [_LAST_MARKER])
     for method in dict.fromkeys(methods):
-        name = "".join(method.split()[:1])
+        name = next(iter(method.split()), "")  # without its options
         own = _STYLES.get(name, _OF_A_NEW_KIND if name in KINDS else _OF_ANY_OTHER_CURVE)
         style = {"markersize": 4, **own}
-        styles[method] = style | {"marker": next(spare)} if style in styles.values() else style
+        if style in styles.values():
+            style["marker"] = next(spare)
+        styles[method] = style
     return styles
 
 
 def colours(keys: Iterable[Any]) -> dict[Any, Any]:
-    """The ten colours of the cycle, or for more keys a gradient, so that none is used twice."""
+    """A colour of its own for each key: from the cycle if that has enough, else from a gradient."""
     keys = list(keys)
-    if len(keys) <= 10:
+    if len(keys) <= _CYCLE_COLOURS:
         return {key: f"C{i}" for i, key in enumerate(keys)}
     gradient = extra("matplotlib", "plot").colormaps["viridis"]
     return {key: gradient(i / len(keys)) for i, key in enumerate(keys)}
 
 
 def log10(value: Any) -> float:
-    """Of a number that may be too small for a float."""
+    """The base-10 logarithm of a number that may be too small for a float."""
     with gmpy2.context():
         return float(gmpy2.log10(value))
 
 
 def plot_intervals(axes: Any, curve: Mapping[float, Interval], bottom: int, **style: Any) -> None:
-    """A line through log10 of the upper ends, and a band down to the lower ones if any is wide.
+    """Draw a line through log10 of the upper ends, and a band to the lower ones if any is wide.
 
     The axis is of exponents, as a logarithmic one would stop at 1e-308. It ends at `bottom`.
     """
     xs = sorted(curve)
     highs = [log10(curve[x].hi) for x in xs]
-    lows = [log10(curve[x].lo) if curve[x].lo > 0 else min(bottom, *highs) - 1 for x in xs]
-    axes.plot(xs, highs, **({"marker": "."} if len(xs) == 1 else {}) | style)
+    out_of_sight = min(bottom, *highs) - 1  # where a lower end of zero is drawn
+    lows = [log10(curve[x].lo) if curve[x].lo > 0 else out_of_sight for x in xs]
+    if len(xs) == 1:  # a line of one point would not show
+        style.setdefault("marker", ".")
+    axes.plot(xs, highs, **style)
     if any(high - low > _WIDE for low, high in zip(lows, highs)):
         width = 4 if len(xs) == 1 else 0  # the band of one point is only its edge
         axes.fill_between(xs, lows, highs, color=style["color"], alpha=0.25, linewidth=width)

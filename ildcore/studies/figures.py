@@ -31,18 +31,27 @@ from .plots import plot_bits, plot_rows
 from .rows import Row, caption
 from .sweep import sweep
 
-BINARY, FOUR = Target([89, 11]), Target([4, 3, 2, 1])
-SHORT_LENGTHS, LONG_LENGTHS = (10, 16, 20), (100, 1000, 10_000)
-BINARY_LENGTHS = tuple(round(10 ** (i / 4)) for i in range(8, 21))
+BINARY = Target([89, 11])
+FOUR = Target([4, 3, 2, 1])
+
+SHORT_LENGTHS = (10, 16, 20)  # the paper's
+LONG_LENGTHS = (100, 1000, 10_000)
+BINARY_LENGTHS = tuple(round(10 ** (i / 4)) for i in range(8, 21))  # 100 to 10^5, four a decade
 FOUR_LENGTHS = (12, 20, 40, 128, 200, 400, 1000, 3000, 10_000, 30_000, 100_000, 300_000, 10**6)
 OVERVIEW_LENGTHS = tuple(2**power for power in range(5, 17))
 MEMORY_LENGTHS = tuple(2**power for power in range(5, 20))
-THEOREM_RATE, THEOREM_LENGTHS = Fraction(3, 10), (50, 100, 200, 400, 800, 1600)
-ENERGIES, SHAPING_RATE = (1, 9, 25, 49), 1.5  # the amplitudes 1, 3, 5 and 7 of 8-ASK
+THEOREM_LENGTHS = (50, 100, 200, 400, 800, 1600)
+THEOREM_RATE = Fraction(3, 10)
+ENERGIES = (1, 9, 25, 49)  # the amplitudes 1, 3, 5 and 7 of 8-ASK
+SHAPING_RATE = 1.5
 
 _FLOOR = 1e-6
 _THEOREM_FLOOR = -12  # a power of ten
-_BUDGET, _SHAPING_BUDGET = 1e-6, 0.01
+_THEOREM_STEPS = 25  # from no random bits to half a bit a letter
+_BUDGET = 1e-6
+_SHAPING_BUDGET = 0.01
+_FIRST_BITS_AND_STEP = {1000: (330, 10), 10_000: (4400, 25)}  # where not every size is drawn
+_LONGEST_MLF = 1000  # of the lengths of `rates`; past it, the upper bound takes its place
 _LONGEST_LLF = 4096  # of the overview's lengths, the last that LLF reaches for FOUR
 
 
@@ -62,7 +71,8 @@ def overview() -> Any:
         "a usual matcher (constant composition)": ("C7x-", [CCDM(FOUR, n) for n in lengths]),
     }
     for label, (style, codes) in lines.items():
-        ns, options = [code.n for code in codes], {"label": label, "markersize": 4}
+        ns = [code.n for code in codes]
+        options = {"label": label, "markersize": 4}
         divergence.loglog(ns, [float(code.divergence().hi) for code in codes], style, **options)
         rate.semilogx(ns, [code.rate for code in codes], style, **options)
         if not isinstance(codes[0], CCDM):  # which is far outside the budget
@@ -84,14 +94,16 @@ def overview() -> Any:
 
 def matcher_sizes() -> Any:
     """The divergence of the K most likely strings of four letters, for every K."""
-    figure, sizes = new_figure("The optimal matcher at n = 4, for targets [1 - q, q]"), range(1, 17)
+    figure = new_figure("The optimal matcher at n = 4, for targets [1 - q, q]")
     [axes] = figure.axes
+    n = 4
+    sizes = range(1, 2**n + 1)
     for percent, colour in colours((5, 15, 23)).items():
         target = Target([100 - percent, percent])
-        heights = [float(OptimalDM(target, 4, K=K).divergence()) for K in sizes]
+        heights = [float(OptimalDM(target, n, K=K).divergence()) for K in sizes]
         label = f"q = {percent / 100}, entropy H = {target.entropy:.4f}"
         axes.plot(sizes, heights, marker="o", color=colour, label=label)
-        axes.axvline(2 ** (4 * target.entropy), color=colour, linewidth=0.8, linestyle="--")
+        axes.axvline(2 ** (n * target.entropy), color=colour, linewidth=0.8, linestyle="--")
     axes.plot([], [], "k--", linewidth=0.8, label="$K = 2^{nH}$")
     axes.set(xlabel="words in use, K", ylabel=DIVERGENCE, xticks=sizes, ylim=(0, None))
     axes.legend(loc="upper left", framealpha=1)
@@ -102,9 +114,9 @@ def rate_rows(**options: Any) -> list[Row]:
     """The points of `rates`. `options` are those of `sweep`."""
     rows = []
     for n in SHORT_LENGTHS + LONG_LENGTHS:
-        first, step = {1000: (330, 10), 10_000: (4400, 25)}.get(n, (1, 1))
+        first, step = _FIRST_BITS_AND_STEP.get(n, (1, 1))
         rates = [Fraction(bits, n) for bits in range(first, n // 2 + 1, step)]
-        methods = ["llf", "mlf", "lower"] if n <= 1000 else ["llf", "lower", "upper"]
+        methods = ["llf", "mlf", "lower"] if n <= _LONGEST_MLF else ["llf", "lower", "upper"]
         rows += sweep(BINARY, [n], rates, methods, **options)
     return rows
 
@@ -119,6 +131,7 @@ def rates(rows: list[Row]) -> Any:
     short, long = figure.axes
     by_bits = [row for row in rows if row["n"] in SHORT_LENGTHS and row["method"] == "llf"]
     plot_rows(short, by_bits, _FLOOR, BINARY)
+    out_of_sight = 2 * log10(_FLOOR)  # where anything smaller is drawn, zero too
     for n, colour in colours(SHORT_LENGTHS).items():
         sizes = range(2, 2 ** (n // 2) + 1)
         places = [math.log2(K) / n for K in sizes]
@@ -126,7 +139,7 @@ def rates(rows: list[Row]) -> Any:
             (".-", [MLFCode(BINARY, n, K=K).divergence() for K in sizes]),
             ("--", [bounds.lower(BINARY, n, K) for K in sizes]),
         ):
-            heights = [max(log10(value.hi), 2 * log10(_FLOOR)) for value in values]
+            heights = [max(log10(value.hi), out_of_sight) for value in values]
             short.plot(places, heights, style, color=colour, markersize=3, linewidth=0.8)
         best = OptimalDM(BINARY, n, K="best")
         short.plot(best.rate, log10(best.divergence().hi), "*", markersize=10, color=colour)
@@ -145,7 +158,8 @@ def theorem_rows(**options: Any) -> list[Row]:
     """The points of `theorem`. `options` are those of `sweep`."""
     rows = []
     for n in THEOREM_LENGTHS:
-        counts = dict.fromkeys(n * step // 50 for step in range(26))
+        steps = range(_THEOREM_STEPS + 1)
+        counts = dict.fromkeys(n * step // (2 * _THEOREM_STEPS) for step in steps)
         methods = ["llf", *(f"llf random_bits={count}" for count in counts)]
         rows += sweep(BINARY, [n], [THEOREM_RATE], methods, **options)
     return rows
@@ -155,20 +169,22 @@ def theorem(rows: list[Row]) -> Any:
     """LLF's divergence against its random bits a letter, at one rate R and for growing n."""
     figure = new_figure(f"{caption(BINARY)}; LLF at the rate R = {float(THEOREM_RATE)}")
     [axes] = figure.axes
-    bottom = max(math.floor(min(log10(row["hi"]) for row in rows)), _THEOREM_FLOOR)
+    heights = [log10(row["hi"]) for row in rows]
+    bottom = max(math.floor(min(heights)), _THEOREM_FLOOR)
     for n, colour in colours(THEOREM_LENGTHS).items():
         values = {
             read_method(row["method"]).options.get("random_bits"): Interval(row["lo"], row["hi"])
             for row in rows
             if row["n"] == n
         }
-        axes.axhline(log10(values.pop(None).hi), color=colour, linestyle=":")
+        ideal = values.pop(None)  # the plain "llf"
+        axes.axhline(log10(ideal.hi), color=colour, linestyle=":")
         curve = {count / n: value for count, value in values.items() if count is not None}
         plot_intervals(axes, curve, bottom, color=colour, marker=".", label=f"n = {n:,}")
     axes.plot([], [], "k:", label="ideal generator")
     mark(axes, BINARY.entropy - THEOREM_RATE, "H - R")
     axes.set_xlabel("random bits a letter")
-    show_exponents(axes, bottom, math.ceil(max(log10(row["hi"]) for row in rows)))
+    show_exponents(axes, bottom, math.ceil(max(heights)))
     legend_beside(axes)
     return figure
 

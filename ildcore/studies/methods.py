@@ -26,6 +26,7 @@ _LONGEST_METHOD = 1 << 16  # so that a point fits on a line of a checkpoint
 
 
 def _whole(text: str, name: str) -> int:
+    """Read a whole number that is not negative, such as "60" or "1e3"."""
     value = rational(text, name)
     if value.denominator != 1:
         raise ILDError(f"{name} is {show(text)}; it must be a whole number")
@@ -33,10 +34,12 @@ def _whole(text: str, name: str) -> int:
 
 
 def _wholes(text: str, name: str) -> list[int]:
-    return [
-        _whole(entry.removeprefix("-"), name) * (-1 if entry.startswith("-") else 1)
-        for entry in text.split(",")
-    ]
+    """Read whole numbers of either sign, with commas between them."""
+    values = []
+    for entry in text.split(","):
+        size = _whole(entry.removeprefix("-"), name)
+        values.append(-size if entry.startswith("-") else size)
+    return values
 
 
 def _flag(text: str, name: str) -> bool:
@@ -80,29 +83,37 @@ class SweepMethod(NamedTuple):
 
     @property
     def typical(self) -> mpq | None:
-        """With the target and n, it says which class table the method reads."""
+        """The option `typical`. With the target and n, it says which class table is read."""
         return self.options.get("typical")
 
     def check_target(self, target: Any) -> None:
         """Refuse a sort of target that the method does not take."""
-        (KINDS[self.name].read_target if self.name in KINDS else as_target)(target)
+        if self.name in KINDS:
+            KINDS[self.name].read_target(target)
+        else:
+            as_target(target)
 
     def reads_table(self, target: Any, n: int) -> bool:
         """Whether it reads a class table that may be large."""
         try:
             kind = KINDS.get(self.name)
+            # A bound reads the table, unless it is the one for the typical set.
             wanted = kind.needs_table(target, n) if kind else not self.options
             return wanted and table_fits(target, n, self.typical)
         except LimitError:  # too large even to plan
             return False
 
     def divergence(self, target: Any, n: int, bits: int) -> Interval:
-        """Of the code with so many bits a block, or the bound on it."""
+        """The divergence of the code with so many bits a block, or the bound on it."""
         if self.name == "upper" and self.typical is not None:
             return bounds.typical(target, n, _messages(target, n, bits), self.typical)
         is_plain = self.name in WITHOUT_TABLE and not self.options
         if self.name in BOUNDS or (is_plain and not self.reads_table(target, n)):
             return WITHOUT_TABLE[self.name](target, n, _messages(target, n, bits))
+        return self._divergence_of_code(target, n, bits)
+
+    def _divergence_of_code(self, target: Any, n: int, bits: int) -> Interval:
+        """Build the code of this kind with these options, and ask it for its divergence."""
         kind = KINDS[self.name]
         constructor: Callable[..., Any] = kind.code
         if not kind.has_blocks:  # its first n letters, whatever they carry
@@ -118,13 +129,15 @@ class SweepMethod(NamedTuple):
 
 
 def read_method(text: Any) -> SweepMethod:
-    """A name, and then options after spaces, as in "llf typical=0.2 random_bits=60"."""
-    name, *settings = text.split() if isinstance(text, str) and text.strip() else [""]
+    """Read a name and then its options, as in "llf typical=0.2 random_bits=60"."""
+    words = text.split() if isinstance(text, str) else []
+    name, *settings = words or [""]
     if name not in KINDS and name not in BOUNDS:
-        raise ILDError(f"methods has {show(text)}; choose from {', '.join([*KINDS, *BOUNDS])}")
+        raise ILDError(f"methods has {show(text)}; choose from {', '.join(SWEEP_METHODS)}")
     if len(text) > _LONGEST_METHOD:
         raise LimitError(f"the method {show(text)} has more than {_LONGEST_METHOD:,} characters")
-    known, options = options_of(name), {}
+    known = options_of(name)
+    options = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
         key = key.replace("-", "_")
@@ -135,7 +148,8 @@ def read_method(text: Any) -> SweepMethod:
             raise ILDError(f"the method {show(text)} has {key} twice; give it once")
         if not equals and known[key] != "flag":
             raise ILDError(f"the method {show(text)} has no value for {key}; write {key}=VALUE")
-        options[key] = _READERS[known[key]](value if equals else "true", f"{key} of {name}")
+        read = _READERS[known[key]]
+        options[key] = read(value if equals else "true", f"{key} of {name}")
     return SweepMethod(name, options)
 
 
@@ -153,4 +167,5 @@ def split_methods(text: str) -> list[str]:
 
 
 def _all_options() -> set[str]:
+    """The names of the options of all kinds."""
     return {option for name in KINDS for option in options_of(name)}

@@ -1,9 +1,8 @@
 """Pictures of sweeps and designs, as matplotlib figures. They need the extra `plot`."""
 
-import contextlib
 import math
 from collections.abc import Iterable
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, TypeAlias
 
 import gmpy2
 
@@ -16,7 +15,7 @@ from ..errors import ILDError
 from ..measures.interval import Interval
 from ..targets.base import BaseTarget
 from ..targets.iid import Target
-from ..targets.markov import AnyPmf, as_any_target
+from ..targets.markov import AnyPmf, MarkovTarget, as_any_target
 from .axes import (
     LENGTH,
     colours,
@@ -32,6 +31,9 @@ from .rows import Row, Rows, caption
 from .sweep import as_list
 
 __all__ = ["plot_bits", "plot_divergence"]
+
+_Curves: TypeAlias = dict[tuple[int, str], dict[float, Interval]]
+"""For each n and method, the divergence at each rate."""
 
 
 def plot_divergence(
@@ -84,11 +86,11 @@ def plot_divergence(
 
 
 def _plain_legend(axes: Any) -> None:
-    """A legend with the labels as they stand, since a row may have any text as its method.
+    """Draw a legend with the labels as they stand, since a row may have any text as its method.
 
     Matplotlib would leave out a label that starts with "_", and read one with "$" as a formula.
     """
-    keys = [line for line in axes.lines if not len(line.get_xdata())]
+    keys = [line for line in axes.lines if len(line.get_xdata()) == 0]  # drawn for the legend only
     labels = [key.get_label() for key in keys]
     for key in keys:
         key.set_label("key")
@@ -98,36 +100,58 @@ def _plain_legend(axes: Any) -> None:
         text.set(text=label, parse_math=False, usetex=False)
 
 
-def plot_rows(axes: Any, rows: Iterable[Row], floor: Number, target: BaseTarget | None) -> None:
-    """Each n has a colour and each method a style. If there is one n, the methods have colours."""
-    curves: dict[tuple[int, str], dict[float, Interval]] = {}
+def _curves_of(rows: Iterable[Row]) -> _Curves:
+    """The rows that can be drawn on a logarithmic axis. There must be one at least."""
+    curves: _Curves = {}
     reason = "no row has a positive, finite divergence"
     for row in rows:
         reason = row["error"] or reason
         if row["hi"] and not gmpy2.is_infinite(row["hi"]):
             curve = curves.setdefault((row["n"], row["method"]), {})
-            curve[row["bits"] / row["n"]] = Interval(row.get("lo", row["hi"]), row["hi"])
+            rate = row["bits"] / row["n"]
+            curve[rate] = Interval(row.get("lo", row["hi"]), row["hi"])
     if not curves:
         raise ILDError(f"there is nothing to plot: {reason}")
-    heights = [log10(value.hi) for curve in curves.values() for value in curve.values()]
-    lowest, top = log10(rational(floor, "floor")), max(heights)
-    ends = (end for curve in curves.values() for v in curve.values() for end in (v.lo, v.hi))
-    least = min(log10(end) for end in ends if end > 0)
-    bottom = math.floor(max(least, lowest) if lowest < top else min(heights))
+    return curves
+
+
+def _exponents_shown(curves: _Curves, floor: Number) -> tuple[int, int]:
+    """The powers of ten at the bottom and the top of the axis."""
+    values = [value for curve in curves.values() for value in curve.values()]
+    heights = [log10(value.hi) for value in values]
+    floor_height = log10(rational(floor, "floor"))
+    if floor_height < max(heights):
+        least_end = min(log10(end) for value in values for end in (value.lo, value.hi) if end > 0)
+        bottom = max(least_end, floor_height)
+    else:  # the floor would hide every curve
+        bottom = min(heights)
+    return math.floor(bottom), math.floor(max(heights)) + 1
+
+
+def plot_rows(axes: Any, rows: Iterable[Row], floor: Number, target: BaseTarget | None) -> None:
+    """Draw the rows of a sweep on these axes.
+
+    Each n has a colour and each method a style. If there is one n, the methods have the colours.
+    """
+    curves = _curves_of(rows)
+    bottom, top = _exponents_shown(curves, floor)
     styles = line_styles(method for _, method in curves)
-    of_length = colours(sorted({n for n, _ in curves}))
-    of_method = colours(styles) if len(of_length) == 1 else {}
+    colour_of_length = colours(sorted({n for n, _ in curves}))
+    colour_of_method = colours(styles) if len(colour_of_length) == 1 else {}
     for (n, method), curve in curves.items():
-        style = styles[method] | {"color": of_method.get(method, of_length[n])}
-        plot_intervals(axes, curve, bottom, **style)
-    for n, colour in of_length.items():
-        axes.plot([], [], color="none" if of_method else colour, linewidth=5, label=f"n = {n:,}")
+        colour = colour_of_method.get(method, colour_of_length[n])
+        plot_intervals(axes, curve, bottom, color=colour, **styles[method])
+
+    # The legend's keys are lines without points.
+    for n, colour in colour_of_length.items():
+        shown = "none" if colour_of_method else colour
+        axes.plot([], [], color=shown, linewidth=5, label=f"n = {n:,}")
     for method, style in styles.items():
-        axes.plot([], [], **style | {"color": of_method.get(method, "black"), "label": method})
+        axes.plot([], [], color=colour_of_method.get(method, "black"), label=method, **style)
     if target is not None:
         mark(axes, target.entropy, "H")
     axes.set_xlabel("rate (bits a letter)")
-    show_exponents(axes, bottom, math.floor(top) + 1)
+    show_exponents(axes, bottom, top)
 
 
 def plot_bits(
@@ -170,55 +194,74 @@ def plot_bits(
     >>> {line.get_label(): line.get_ydata().tolist() for line in figure.axes[1].lines}["llf"]
     [3, 2]
     """
-    target, lengths = as_any_target(pmf), sorted(set(map(block_length, ns)))
+    target = as_any_target(pmf)
+    lengths = sorted(set(map(block_length, ns)))
     budget = rational(max_divergence, "max_divergence")
     figure = new_figure(caption(target), 2, 1, size=(8, 6.4))
-    curves: dict[Method, list[float]] = {}
-    for method in as_list(methods):
-        check_method(method)
-        curves[method] = []
-    iid = target if isinstance(target, Target) else None
-    limits, errors = [math.nan] * len(lengths), []
-    for i, n in enumerate(lengths):  # n by n, so that the methods can share its class table
-        for method, bits in curves.items():
-            try:
-                bits.append(design(target, n, max_divergence, method).bits)
-            except ILDError as error:
-                bits.append(math.nan)
-                errors.append(str(error))
-        with contextlib.suppress(ILDError):
-            limits[i] = bounds.most_bits(iid, n, max_divergence) if iid else n * target.entropy
-    if len(errors) == len(curves) * len(lengths):
-        raise ILDError(
-            f"there is nothing to plot: {errors[0] if errors else 'no design was asked for'}"
-        )
+    checked = [check_method(method) for method in as_list(methods)]
+    curves, limits = _bits_and_limits(target, lengths, max_divergence, checked)
+
     upper, lower = figure.axes
     upper.loglog(lengths, [n * target.entropy for n in lengths], "k:", label="n H")
     styles = line_styles(curves)
     for method, colour in colours(curves).items():
         style = {"marker": "o"} | styles[method] | {"color": colour, "label": method}
+        distances = [most - bits for most, bits in zip(limits, curves[method])]
         upper.plot(lengths, curves[method], **style)
-        lower.plot(lengths, [most - bits for most, bits in zip(limits, curves[method])], **style)
-    if iid:
-        upper.plot(
-            lengths, [most or math.nan for most in limits], "k-.", linewidth=1, label="limit"
-        )
+        lower.plot(lengths, distances, **style)
+    has_limit = isinstance(target, Target)
+    if has_limit:
+        heights = [most or math.nan for most in limits]  # a logarithmic axis has no 0
+        upper.plot(lengths, heights, "k-.", linewidth=1, label="limit")
     upper.set_ylabel("bits a block")
     lower.sharex(upper)
-    _show_distances(lower, "the limit" if iid else "n H")
+    _show_distances(lower, "the limit" if has_limit else "n H")
     with gmpy2.context():
         shown = format_number(gmpy2.mpfr(budget), ".6g")
     legend_beside(upper, f"divergence\nat most {shown}")
     return figure
 
 
+def _bits_and_limits(
+    target: Target | MarkovTarget, lengths: list[int], budget: Number, methods: list[Method]
+) -> tuple[dict[Method, list[float]], list[float]]:
+    """At each length, the bits of each method, and the most that any code has.
+
+    What cannot be found is NaN, which leaves a gap in a line. Some design must succeed.
+    """
+    curves: dict[Method, list[float]] = {method: [] for method in methods}
+    limits = []
+    errors = []
+    for n in lengths:  # n by n, so that the methods can share its class table
+        for method, bits in curves.items():
+            try:
+                bits.append(design(target, n, budget, method).bits)
+            except ILDError as error:
+                bits.append(math.nan)
+                errors.append(str(error))
+        limits.append(_limit(target, n, budget))
+    if len(errors) == len(curves) * len(lengths):
+        reason = errors[0] if errors else "no design was asked for"
+        raise ILDError(f"there is nothing to plot: {reason}")
+    return curves, limits
+
+
+def _limit(target: Target | MarkovTarget, n: int, budget: Number) -> float:
+    """The bits from which `plot_bits` measures the distance, or NaN if they cannot be found."""
+    try:
+        if isinstance(target, Target):
+            return bounds.most_bits(target, n, budget)
+        return n * target.entropy
+    except ILDError:
+        return math.nan
+
+
 def _show_distances(axes: Any, reference: str) -> None:
-    """A logarithmic axis that has room for a distance of 0, with ticks at 1, 2, 5, 10, ..."""
+    """Make the axis logarithmic, with room for a distance of 0 and ticks at 1, 2, 5, 10, ..."""
+    bottom = min(axes.dataLim.ymin, 0) - 0.2
     top = 1.3 * max(axes.dataLim.ymax, 2)
     ticks = [0, *(digit * 10**power for power in range(9) for digit in (1, 2, 5))]
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.set_yticks([tick for tick in ticks if tick <= top])
     axes.yaxis.set_major_formatter("{x:,.0f}")
-    axes.set(
-        xlabel=LENGTH, ylabel=f"bits below {reference}", ylim=(min(axes.dataLim.ymin, 0) - 0.2, top)
-    )
+    axes.set(xlabel=LENGTH, ylabel=f"bits below {reference}", ylim=(bottom, top))

@@ -8,15 +8,19 @@ from typing import Any, TextIO, TypedDict
 
 from gmpy2 import mpfr
 
-from .._support.showing import show
 from ..measures.interval import decimal
 from ..targets.base import BaseTarget
-from ..targets.iid import Target
+from ..targets.iid import Target, first_probabilities
 
 __all__ = ["write_csv"]
 
+_LETTERS_IN_CAPTION = 6
+_DIGITS_IN_HTML = 4
+_DIGITS_IN_CSV = 16
+
+# A notebook shows a table of up to so many rows whole, and of a longer one only both ends.
+_ROWS_SHOWN_WHOLE = 30
 _ROWS_AT_EACH_END = 10
-_LETTERS_NAMED = 6
 
 
 class Row(TypedDict):
@@ -33,23 +37,28 @@ class Row(TypedDict):
 
 def caption(target: BaseTarget) -> str:
     """The target and its entropy, for the top of a table or a picture."""
-    name = f"of {target.summary}"
     if isinstance(target, Target):
-        shown = [f"{weight / target.total:.4g}" for weight in target.weights[:_LETTERS_NAMED]]
-        shown += [f"... of {len(target):,} letters"] * (len(target) > _LETTERS_NAMED)
+        shown = first_probabilities(target, _LETTERS_IN_CAPTION)
+        if len(target) > _LETTERS_IN_CAPTION:
+            shown.append(f"... of {len(target):,} letters")
         name = f"[{', '.join(shown)}]"
+    else:
+        name = f"of {target.summary}"
     return f"Target {name}, entropy H = {target.entropy:.4f} bits"
 
 
 def _with_text_ends(row: Row, digits: int) -> dict[str, Any]:
+    """A copy of the row, with `lo` and `hi` rounded outwards to so many digits."""
     if row["error"]:
         return {**row}
     return {**row, "lo": decimal(row["lo"], "D", digits), "hi": decimal(row["hi"], "U", digits)}
 
 
 def _html(tag: str, cells: Iterable[Any]) -> str:
+    """A row of an HTML table, with each cell in that tag."""
     texts = (html.escape("" if cell is None else str(cell)) for cell in cells)
-    return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>"
+    tagged = "".join(f"<{tag}>{text}</{tag}>" for text in texts)
+    return f"<tr>{tagged}</tr>"
 
 
 class Rows(list[Row]):
@@ -57,12 +66,14 @@ class Rows(list[Row]):
 
     def __init__(self, rows: Iterable[Row] = (), target: BaseTarget | None = None) -> None:
         super().__init__(rows)
-        self._target, self._of_target = target, tuple(self)
+        self._target = target
+        self._own_rows = tuple(self)
 
     @property
     def target(self) -> BaseTarget | None:
         """The sweep's target, unless other rows have been added since."""
-        return self._target if set(map(id, self)) <= set(map(id, self._of_target)) else None
+        has_only_own_rows = set(map(id, self)) <= set(map(id, self._own_rows))
+        return self._target if has_only_own_rows else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)
@@ -71,15 +82,19 @@ class Rows(list[Row]):
         columns = list(Row.__annotations__)
 
         def lines(rows: list[Row]) -> list[str]:
-            shown = (_with_text_ends(row, 4) | {"rate": f"{row['rate']:.6g}"} for row in rows)
-            return [_html("td", (row[column] for column in columns)) for row in shown]
+            result = []
+            for row in rows:
+                shown = _with_text_ends(row, _DIGITS_IN_HTML)
+                shown["rate"] = f"{row['rate']:.6g}"
+                result.append(_html("td", (shown[column] for column in columns)))
+            return result
 
-        if len(self) > 3 * _ROWS_AT_EACH_END:
+        if len(self) > _ROWS_SHOWN_WHOLE:
             gap = _html("td", ["..."] * len(columns))
             body = [*lines(self[:_ROWS_AT_EACH_END]), gap, *lines(self[-_ROWS_AT_EACH_END:])]
         else:
             body = lines(self)
-        size = f"{show(len(self))} row{'s' * (len(self) != 1)}"
+        size = "1 row" if len(self) == 1 else f"{len(self)} rows"
         title = f"{caption(self.target)}: {size}" if self.target else size
         return f"<table><caption>{title}</caption>{_html('th', columns)}{''.join(body)}</table>"
 
@@ -116,10 +131,11 @@ def write_csv(rows: Iterable[Row], file: TextIO) -> None:
     writer.writeheader()
     for row in rows:
         texts = {"method": _not_a_formula(row["method"]), "error": _not_a_formula(row["error"])}
-        writer.writerow(_with_text_ends(row, 16) | texts)
+        writer.writerow(_with_text_ends(row, _DIGITS_IN_CSV) | texts)
 
 
 def _not_a_formula(text: str | None) -> str | None:
+    """The text in a form that a spreadsheet does not run."""
     if not isinstance(text, str):
         return text
     text = re.sub("\r\n?", "\n", text)  # `csv` may not quote a return, which would start a new row

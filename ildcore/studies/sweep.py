@@ -24,6 +24,10 @@ __all__ = ["sweep", "write_csv"]
 _TABLE_REFUSALS = ("class table would have", "probability of a string would have", "need ranks of")
 """What the errors of release 1.0 say of a point whose class table does not fit."""
 
+# A point past the limits only gets an error in its row. Past these, the sweep is refused.
+_ABSURD_LENGTH = MAX_N**2
+_ABSURD_RATE = MAX_N
+
 
 class DaskClient(Protocol):
     """What a sweep needs of a `distributed.Client`."""
@@ -32,8 +36,10 @@ class DaskClient(Protocol):
 
 
 def as_list(values: Any) -> list[Any]:
-    """A single value stands for a list of one."""
-    return [values] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
+    """The values as a list. A single value, or a string, stands for a list of one."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [values]
+    return list(values)
 
 
 def _is_outdated(point: Point, result: Result) -> bool:
@@ -107,44 +113,54 @@ def sweep(
     target = as_any_target(pmf)
     check_executor(executor)
     lengths = [integer(n, f"ns[{i}]", 1) for i, n in enumerate(as_list(ns))]
-    given, methods = as_list(rates), as_list(methods)
-    exact = [rational(rate, f"rates[{i}]") for i, rate in enumerate(given)]
-    if max(lengths, default=0) > MAX_N**2 or max(exact, default=0) > MAX_N:
+    given_rates = as_list(rates)
+    methods = as_list(methods)
+    exact_rates = [rational(rate, f"rates[{i}]") for i, rate in enumerate(given_rates)]
+    if max(lengths, default=0) > _ABSURD_LENGTH or max(exact_rates, default=0) > _ABSURD_RATE:
         raise LimitError("ns or rates has an entry far beyond any code; leave it out")
     for method in methods:
         read_method(method).check_target(target)
+
+    # Each row is a point and a rate. Two rates may give the same bits, and so the same point.
     grid = [
-        (Point(method, n, bits_at(rate, n)), ratio(*value.as_integer_ratio()))
+        (Point(method, n, bits_at(given, n)), ratio(*exact.as_integer_ratio()))
         for n in lengths
-        for rate, value in zip(given, exact)
+        for given, exact in zip(given_rates, exact_rates)
         for method in methods
     ]
-    points = dict.fromkeys(point for point, _ in grid)
-    stored: dict[Point, Result] = {}
+    points = list(dict.fromkeys(point for point, _ in grid))
+    tqdm = extra("tqdm.auto", "progress").tqdm if progress else None
+
     with contextlib.ExitStack() as stack:
-        saved = bar = None
-        tqdm = extra("tqdm.auto", "progress").tqdm if progress else None
+        log = None
+        stored: dict[Point, Result] = {}
         if checkpoint is not None:
             file = stack.enter_context(open(os.fspath(checkpoint), "a+b"))
-            saved = Checkpoint(file, target, {"ns": lengths, "rates": exact, "methods": methods})
-            stored.update(saved.resume())
-        results = {p: r for p, r in stored.items() if p in points and not _is_outdated(p, r)}
-        if tqdm:
+            arguments = {"ns": lengths, "rates": exact_rates, "methods": methods}
+            log = Checkpoint(file, target, arguments)
+            stored.update(log.resume())
+        results = {
+            point: stored[point]
+            for point in points
+            if point in stored and not _is_outdated(point, stored[point])
+        }
+        bar = None
+        if tqdm is not None:
             bar = stack.enter_context(tqdm(total=len(points), initial=len(results), unit="point"))
-        fresh = outcomes(target, [point for point in points if point not in results], executor)
-        for point, result, lasting in stack.enter_context(contextlib.closing(fresh)):
+        missing = [point for point in points if point not in results]
+        fresh = stack.enter_context(contextlib.closing(outcomes(target, missing, executor)))
+        for point, result, is_lasting in fresh:
             results[point] = result
-            if saved and lasting and result != stored.get(point):
-                saved.add(point, result)
+            if log is not None and is_lasting and result != stored.get(point):
+                log.add(point, result)
             if bar is not None:
                 bar.update()
     return Rows((_row(point, rate, results[point]) for point, rate in grid), target)
 
 
 def _row(point: Point, rate: float, result: Result) -> Row:
-    lo, hi, error = (
-        (None, None, result) if isinstance(result, str) else (result.lo, result.hi, None)
-    )
-    return Row(
-        method=point.method, n=point.n, rate=rate, bits=point.bits, lo=lo, hi=hi, error=error
-    )
+    """The row of a point, with the ends of its divergence or with its error."""
+    method, n, bits = point
+    if isinstance(result, str):
+        return Row(method=method, n=n, rate=rate, bits=bits, lo=None, hi=None, error=result)
+    return Row(method=method, n=n, rate=rate, bits=bits, lo=result.lo, hi=result.hi, error=None)

@@ -232,8 +232,7 @@ class Target(BaseTarget):
 
     @property
     def summary(self) -> str:
-        first_weights = self.weights[:_LETTERS_IN_SUMMARY]
-        shown = [f"{ratio(weight, self.total):.4g}" for weight in first_weights]
+        shown = first_probabilities(self, _LETTERS_IN_SUMMARY)
         if len(self) > _LETTERS_IN_SUMMARY:
             shown.append("...")
         return f"{len(self):,} letters: {', '.join(shown)}"
@@ -277,6 +276,11 @@ def _surprisal(weight: int, total: int) -> float:
     if (weight << _FLOAT_RANGE_BITS) > total:
         return math.log1p((total - weight) / weight) / math.log(2)
     return log2(total) - log2(weight)
+
+
+def first_probabilities(target: Target, count: int) -> list[str]:
+    """The probabilities of the first `count` letters, as short texts for a person."""
+    return [f"{ratio(weight, target.total):.4g}" for weight in target.weights[:count]]
 
 
 def target_of_weights(weights: tuple[int, ...]) -> Target:

@@ -3,7 +3,8 @@ import io
 
 import pytest
 
-from ildcore import sweep, write_csv
+from ildcore import Target, sweep, write_csv
+from ildcore.studies.rows import caption
 
 
 @pytest.mark.parametrize(
@@ -20,3 +21,9 @@ def test_a_label_stays_text(label, written):
     file.seek(0)
     first, second = csv.DictReader(file)
     assert first["method"] == second["error"] == written
+
+
+def test_a_caption_names_six_letters_and_a_summary_eight():
+    target = Target([1] * 10)
+    assert caption(target) == f"Target [{'0.1, ' * 6}... of 10 letters], entropy H = 3.3219 bits"
+    assert target.summary == f"10 letters: {'0.1, ' * 8}..."

@@ -229,9 +229,9 @@ class _Cuts:
     def __init__(self, masses: Masses, K: int, bits: int) -> None:
         table = masses.table
         self.masses = masses
-        self.K = mpz(K)
+        self.K = K
         self.bits = bits
-        self.earliest = table.locate(self.K - 1)  # every message has a string by its end
+        self.earliest = table.locate(mpz(K - 1))  # every message has a string by its end
         # Each array has a value for each class, or for the cut that ends with that class.
         self.log_K_p = table.log_probabilities + log2(K)
         self.log_V_terms = table.kernel.log_sizes - self.log_K_p - log2(K) - 2 * bits - 2
@@ -256,7 +256,7 @@ class _Cuts:
 
         one_over_M = real(1, PRECISION, -self.bits)
         spread = cut.V.at_most(one_over_M / (cut.p * self.K))
-        return (spread + 1 / cut.f).log()
+        return (1 / cut.f + spread).log()
 
     def by_rounding_beside(self, ideal_nats: Real) -> Real:
         """Upper end 3, "Rounding, beside the ideal encoder":
