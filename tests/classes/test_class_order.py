@@ -68,7 +68,7 @@ def test_random_products_that_are_slightly_off():
 
 def test_coprime_factors():
     numbers = [mpz(x) for x in (1, 12, 18, 2**900, 6**40 * X, (X + 1) ** 3, 7 * (X + 1))]
-    factors = order._coprime_factors(numbers)
+    factors = order.coprime_factors(numbers)
     assert math.lcm(*factors) == math.prod(factors) and 1 not in factors
     for number in numbers:
         for factor in factors:

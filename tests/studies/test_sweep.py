@@ -77,7 +77,7 @@ def test_it_goes_on_past_the_tables(pmf, n, rate):
     for row in rows:
         expected = getattr(bounds, row["method"])(pmf, n, 1 << row["bits"])
         assert (row["lo"], row["hi"], row["error"]) == (expected.lo, expected.hi, None)
-    assert "limit" in built["error"]
+    assert "choose a smaller n" in built["error"]
     assert all(row["error"] for row in sweep(pmf, [n], [8.5, 10**6], ["llf", "limit"]))
 
 
