@@ -16,7 +16,7 @@ from ..codes.common.batches import threads_for
 from ..codes.variable.code import VariableLengthCode
 from ..codes.variable.writer import whole_cover
 from . import covers
-from .blocks import Encoder, framing_of
+from .blocks import BlockStream, framing_of
 from .buffers import Buffer, as_bytes
 from .messages import Messages, batches_of_array, batches_of_pieces
 
@@ -24,8 +24,11 @@ __all__ = ["decode", "decode_pieces", "encode", "encode_pieces"]
 
 
 def _source(rng: Rng, key: Buffer | None) -> Source:
-    """An observer who could repeat the choice of words would tell them from the target's."""
-    source = Source(rng)
+    """The random bits of a stream: those of `rng`, or with a key the system's.
+
+    An observer who could repeat the choice of words would tell them from the target's.
+    """
+    source = Source(rng)  # a bad `rng` is refused either way
     return source if key is None else Source(None)
 
 
@@ -87,14 +90,12 @@ def encode(
     >>> ildcore.decode(ildcore.encode(b"meet at noon", code, key=key), code, key=key)
     b'meet at noon'
     """
-    view, source, threads = as_bytes(data), _source(rng, key), threads_for(workers)
+    view = as_bytes(data)
+    source = _source(rng, key)
+    threads = threads_for(workers)
     if isinstance(code, VariableLengthCode):
         return whole_cover(covers.encode([view], code, key, source), code.dtype)
-    encoder = Encoder([view], code, key, source, threads)
-    words = encoder.new_words(encoder.framing.blocks_for(len(view)))
-    for _ in encoder.batches(words):
-        pass
-    return words.reshape(-1)
+    return BlockStream([view], code, key, source, threads).whole(len(view))
 
 
 def encode_pieces(
@@ -131,10 +132,11 @@ def encode_pieces(
     >>> [letters.shape for letters in ildcore.encode_pieces([b"any ", b"bytes"], code)]
     [(1024,)]
     """
-    source, threads = _source(rng, key), threads_for(workers)
+    source = _source(rng, key)
+    threads = threads_for(workers)
     if isinstance(code, VariableLengthCode):
         return covers.encode(pieces, code, key, source)
-    return Encoder(pieces, code, key, source, threads).batches()
+    return BlockStream(pieces, code, key, source, threads).batches()
 
 
 def decode(
@@ -186,7 +188,8 @@ def decode(
     if isinstance(code, VariableLengthCode):
         return b"".join(covers.decode([letters], code, key))
     framing = framing_of(code, key, Source(None), "decode")
-    return b"".join(framing.unwrap(Messages(batches_of_array(letters, code), code, threads)))
+    messages = Messages(batches_of_array(letters, code), code, threads)
+    return b"".join(framing.unwrap(messages))
 
 
 def decode_pieces(
@@ -232,4 +235,5 @@ def decode_pieces(
     if isinstance(code, VariableLengthCode):
         return covers.decode(pieces, code, key)
     framing = framing_of(code, key, Source(None), "decode")
-    return framing.unwrap(Messages(batches_of_pieces(pieces, code), code, threads))
+    messages = Messages(batches_of_pieces(pieces, code), code, threads)
+    return framing.unwrap(messages)

@@ -34,16 +34,21 @@ def as_bytes(data: Any, name: str = "data") -> memoryview:
             return memoryview(np.asarray(data).tobytes())
         advice = "; its .encode() gives bytes" if isinstance(data, str) and name == "data" else ""
         raise TypeError(f"{wanted}, not {type(data).__name__}{advice}") from None
-    if "O" in _FIELD_NAME.sub("", view.format):
+    type_codes = _FIELD_NAME.sub("", view.format)
+    if "O" in type_codes:
         raise TypeError(f"{wanted}, not an array of objects")
-    return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
+    if view.c_contiguous and view.nbytes:  # an empty view cannot be cast
+        return view.cast("B")
+    return memoryview(view.tobytes())
 
 
 class Reader:
     """Buffers of any size, read in other sizes. `count` is the number of bytes read so far."""
 
     def __init__(self, pieces: Iterable[Buffer]) -> None:
-        self._pieces, self._rest, self.count = map(as_bytes, pieces), memoryview(b""), 0
+        self._pieces = map(as_bytes, pieces)
+        self._rest = memoryview(b"")  # of the latest piece
+        self.count = 0
 
     def read(self, size: int) -> bytes:
         """The next `size` bytes, or fewer at the end.
@@ -55,7 +60,8 @@ class Reader:
         result = bytearray()
         while len(result) < size:
             if not self._rest:
-                if (piece := next(self._pieces, None)) is None:
+                piece = next(self._pieces, None)
+                if piece is None:
                     break
                 self._rest = piece
             result += self._take(size - len(result))
@@ -67,6 +73,8 @@ class Reader:
         yield from self._pieces
 
     def _take(self, most: int) -> memoryview:
-        taken, self._rest = self._rest[:most], self._rest[most:]
+        """Up to so many bytes of the latest piece."""
+        taken = self._rest[:most]
+        self._rest = self._rest[most:]
         self.count += len(taken)
         return taken

@@ -15,6 +15,9 @@ from .buffers import Buffer, as_bytes
 
 _HOW_TO_MAKE_A_KEY = f"secrets.token_bytes({KEY_BYTES}) or `ildcore keygen FILE` makes one"
 
+_INDEX_BYTES = 11  # of a nonce, before the byte that marks the last chunk
+_BLOCK_COUNTER = bytes(4)  # zero; `cryptography` wants it in front of a plain ChaCha20 nonce
+
 
 def checked_key(key: Buffer) -> bytes:
     """A copy of the key, if it is one and `cryptography` is there. No error shows any of it."""
@@ -34,6 +37,7 @@ def checked_key(key: Buffer) -> bytes:
 
 
 def _cryptography(module: str) -> Any:
+    """A module of the package `cryptography`, or an error that names the extra."""
     return extra(f"cryptography.{module}", "keyed")
 
 
@@ -46,19 +50,19 @@ class Cipher:
     def __init__(self, key: bytes, salt: bytes, info: bytes) -> None:
         sha256 = _cryptography("hazmat.primitives.hashes").SHA256()
         hkdf = _cryptography("hazmat.primitives.kdf.hkdf").HKDF
+        aead = _cryptography("hazmat.primitives.ciphers.aead").ChaCha20Poly1305
         keys = hkdf(sha256, 2 * KEY_BYTES, salt, info).derive(key)
-        self._aead = _cryptography("hazmat.primitives.ciphers.aead").ChaCha20Poly1305(
-            keys[:KEY_BYTES]
-        )
-        self._mask_key = keys[KEY_BYTES:]
+        self._aead = aead(keys[:KEY_BYTES])
+        self._length_key = keys[KEY_BYTES:]
         self._invalid_tag = _cryptography("exceptions").InvalidTag
         self._process = os.getpid()
 
     @staticmethod
     def _nonce(index: int, is_last: bool) -> bytes:
-        return index.to_bytes(11, "big") + bytes([is_last])
+        return index.to_bytes(_INDEX_BYTES, "big") + (b"\x01" if is_last else b"\x00")
 
     def seal(self, index: int, is_last: bool, plaintext: bytes, covered: bytes = b"") -> bytes:
+        """The chunk with this plaintext: its ciphertext, and then its tag."""
         if os.getpid() != self._process:
             raise ILDError(
                 "this keyed stream was begun before a fork, and going on with it here would repeat "
@@ -76,11 +80,13 @@ class Cipher:
     def masked(self, index: int, length: bytes) -> bytes:
         """A chunk's length under plain ChaCha20 and the stream's second key, or the reverse."""
         ciphers = _cryptography("hazmat.primitives.ciphers")
-        chacha = ciphers.algorithms.ChaCha20(self._mask_key, bytes(4) + self._nonce(index, False))
+        nonce = _BLOCK_COUNTER + self._nonce(index, is_last=False)
+        chacha = ciphers.algorithms.ChaCha20(self._length_key, nonce)
         return bytes(ciphers.Cipher(chacha, None).encryptor().update(length))
 
 
 def not_authentic(good_bytes: int, causes: str) -> CorruptStreamError:
+    """The error for a wrong tag. Once a chunk has held, the key and the code are not in doubt."""
     if good_bytes:
         return CorruptStreamError(
             f"authentication fails after {good_bytes:,} good bytes: the stream {causes}"

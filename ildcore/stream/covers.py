@@ -20,23 +20,29 @@ from .buffers import Buffer, Reader
 from .cipher import Cipher, checked_key, not_authentic
 from .keyless import Frames
 
-_PART_BYTES = 1 << 16
+_PART_BYTES = 1 << 16  # of the stream, which the encoder gets at once
 
 
 class Packets:
-    """Refuses a bad key, or the lack of `cryptography`, before any data is read."""
+    """The keyed stream of a cover: a salt, and then chunks, each behind its hidden length.
+
+    A bad key, or the lack of `cryptography`, is refused before any data is read.
+    """
 
     def __init__(self, fingerprint: bytes, key: Buffer) -> None:
-        self._key, self._info = checked_key(key), COVER_LABEL + fingerprint
+        self._key = checked_key(key)
+        self._info = COVER_LABEL + fingerprint
 
     def wrap(self, data: Reader) -> Iterator[bytes]:
+        """The stream of the data, in parts."""
         salt = os.urandom(SALT_BYTES)
         cipher = Cipher(self._key, salt, self._info)
         yield salt
         for index in itertools.count():
-            is_last = len(plaintext := data.read(CHUNK_BYTES)) < CHUNK_BYTES
-            length = cipher.masked(index, len(plaintext).to_bytes(HIDDEN_LENGTH_BYTES, "big"))
-            yield length + cipher.seal(index, is_last, plaintext, length)
+            plaintext = data.read(CHUNK_BYTES)
+            is_last = len(plaintext) < CHUNK_BYTES
+            hidden = cipher.masked(index, len(plaintext).to_bytes(HIDDEN_LENGTH_BYTES, "big"))
+            yield hidden + cipher.seal(index, is_last, plaintext, covered=hidden)
             if is_last:
                 break
 
@@ -46,14 +52,15 @@ class Packets:
         A wrong length gets the error of a wrong tag, which tells nothing of what it was. For the
         same reason a length that is too large is refused only after a full chunk has been read.
         """
-        stream, size = Reader(parts), 0
+        stream = Reader(parts)
         cipher = Cipher(self._key, stream.read(SALT_BYTES), self._info)
+        size = 0
         for index in itertools.count():
             hidden = stream.read(HIDDEN_LENGTH_BYTES)
             length = int.from_bytes(cipher.masked(index, hidden), "big")
             is_last = length < CHUNK_BYTES
             chunk = stream.read(min(length, CHUNK_BYTES) + TAG_BYTES)
-            plaintext = cipher.open(index, is_last, chunk, hidden)
+            plaintext = cipher.open(index, is_last, chunk, covered=hidden)
             if plaintext is None or len(plaintext) != length:
                 raise not_authentic(size, "was changed, cut or reordered")
             size += length
@@ -69,19 +76,24 @@ def _framing(code: VariableLengthCode, key: Buffer | None, source: Source) -> Fr
 def encode(
     pieces: Iterable[Buffer], code: VariableLengthCode, key: Buffer | None, source: Source
 ) -> Iterator[Letters]:
-    stream = Reader(_framing(code, key, source).wrap(Reader(pieces)))
-    return code.cover(iter(lambda: stream.read(_PART_BYTES), b""), source)
+    """The cover of the data's stream, in pieces."""
+    framing = _framing(code, key, source)
+    stream = Reader(framing.wrap(Reader(pieces)))
+    parts = iter(lambda: stream.read(_PART_BYTES), b"")
+    return code.cover(parts, source)
 
 
 def decode(
     pieces: Iterable[ArrayLike], code: VariableLengthCode, key: Buffer | None
 ) -> Iterator[bytes]:
+    """The data in a cover, each part once it is checked."""
     letters = (whole_numbers(piece, "letters").reshape(-1) for piece in pieces)
     data = _framing(code, key, Source(None)).unwrap(code.settled_bytes(letters))
     return _with_causes(data, has_model=code.shares is None)
 
 
 def _with_causes(data: Iterator[bytes], has_model: bool) -> Iterator[bytes]:
+    """Pass the data on. Any sign of damage becomes an error that lists its possible causes."""
     others = (
         "; or the model's values differ from the sender's, or a text split into other tokens"
         if has_model

@@ -8,6 +8,11 @@ from .buffers import Reader
 from .messages import Messages
 
 
+def bytes_beyond(bits: int) -> int:
+    """More bytes than so many bits fill: their whole bytes, one for the rest, and one more."""
+    return bits // 8 + 2
+
+
 class Framing(ABC):
     """Turns data into the bit string that the messages of a stream's blocks form, and back.
 
@@ -20,7 +25,8 @@ class Framing(ABC):
 
     def blocks_for(self, size: int) -> int:
         """The number of blocks in the stream of `size` bytes of data."""
-        return -(-8 * (size + self.overhead(size)) // self.bits)
+        stream_bits = 8 * (size + self.overhead(size))
+        return (stream_bits + self.bits - 1) // self.bits
 
     @abstractmethod
     def overhead(self, size: int) -> int:

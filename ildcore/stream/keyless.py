@@ -22,8 +22,12 @@ from .._support.randomness import Source
 from ..codes.common.base import Code
 from ..errors import CorruptStreamError
 from .buffers import Buffer, Reader
-from .framing import Framing
+from .framing import Framing, bytes_beyond
 from .messages import Messages
+
+_INDEX_BYTES = 8  # of the number of a frame, or of a segment of the pad
+_VERSION_BYTES = 1
+_FIRST_SEGMENT_CUTS = 0, 1 << 9, 1 << 13, PAD_SEGMENT_BYTES
 
 
 def _pad(nonce: bytes) -> Iterator[bytes]:
@@ -31,16 +35,18 @@ def _pad(nonce: bytes) -> Iterator[bytes]:
 
     The first segment comes in growing parts, so that a short stream does not pay for all of it.
     """
-    first = hashlib.shake_128(nonce + bytes(8))
-    for start, stop in itertools.pairwise([0, 1 << 9, 1 << 13, PAD_SEGMENT_BYTES]):
+    first = hashlib.shake_128(nonce + bytes(_INDEX_BYTES))
+    for start, stop in itertools.pairwise(_FIRST_SEGMENT_CUTS):
         yield first.digest(stop)[start:]
     for index in itertools.count(1):
-        yield hashlib.shake_128(nonce + index.to_bytes(8, "big")).digest(PAD_SEGMENT_BYTES)
+        segment = hashlib.shake_128(nonce + index.to_bytes(_INDEX_BYTES, "big"))
+        yield segment.digest(PAD_SEGMENT_BYTES)
 
 
 def _scrambled(parts: Iterable[bytes | memoryview], nonce: bytes) -> Iterator[memoryview]:
     """The parts XORed with the nonce's pad, and cut further where a part of the pad ends."""
-    pads, pad = _pad(nonce), np.empty(0, np.uint8)
+    pads = _pad(nonce)
+    pad = np.empty(0, np.uint8)  # what is left of its latest part
     for part in parts:
         data = np.frombuffer(part, np.uint8)
         while len(data):
@@ -48,26 +54,30 @@ def _scrambled(parts: Iterable[bytes | memoryview], nonce: bytes) -> Iterator[me
                 pad = np.frombuffer(next(pads), np.uint8)
             size = min(len(data), len(pad))
             yield (data[:size] ^ pad[:size]).data
-            data, pad = data[size:], pad[size:]
+            data = data[size:]
+            pad = pad[size:]
 
 
 class Frames:
     """The stream up to its padding. It tells its own end. A new nonce comes from `source`."""
 
     def __init__(self, fingerprint: bytes, source: Source) -> None:
-        self._fingerprint, self._source = fingerprint, source
+        self._fingerprint = fingerprint
+        self._source = source
 
     def _checksum(self, nonce: bytes, index: int, frame: bytes) -> bytes:
-        checksum = hashlib.sha256(self._fingerprint + nonce + index.to_bytes(8, "big"))
+        checksum = hashlib.sha256(self._fingerprint + nonce + index.to_bytes(_INDEX_BYTES, "big"))
         checksum.update(frame)
         return checksum.digest()[:CHECKSUM_BYTES]
 
     def wrap(self, data: Reader, padding: Iterable[bytes] = ()) -> Iterator[bytes | memoryview]:
+        """The stream of the data, in parts. `padding` is read only once the data has ended."""
         nonce = self._source.bytes(NONCE_BYTES)
         body = itertools.chain(self._body(data, nonce), padding)
         return itertools.chain([nonce], _scrambled(body, nonce))
 
     def _body(self, data: Reader, nonce: bytes) -> Iterator[bytes]:
+        """The version and the frames, before they are scrambled."""
         yield bytes([FORMAT])
         for index in itertools.count():
             frame = data.read(FRAME_BYTES)
@@ -79,15 +89,19 @@ class Frames:
     def unwrap(
         self, parts: Iterable[Buffer], check_end: Callable[[Reader, int], None] | None = None
     ) -> Iterator[bytes]:
-        """`check_end` gets the rest of the body, and the size of the data, before its last part."""
+        """The data of each frame, once its checksum has held.
+
+        Before the last is given out, `check_end` gets the rest of the body and the data's size.
+        """
         stream = Reader(parts)
         nonce = _exactly(stream, NONCE_BYTES)
-        body, size = Reader(_scrambled(stream.remaining(), nonce)), 0
-        if _exactly(body, 1)[0] != FORMAT:
+        body = Reader(_scrambled(stream.remaining(), nonce))
+        if _exactly(body, _VERSION_BYTES) != bytes([FORMAT]):
             raise CorruptStreamError(
                 f"letters is no stream of format {FORMAT} for this code: it needs a key, or was "
                 "changed, or made with another code or a later release"
             )
+        size = 0
         for index in itertools.count():
             length = int.from_bytes(_exactly(body, LENGTH_BYTES), "big")
             if length > FRAME_BYTES:
@@ -105,35 +119,36 @@ class Frames:
 
 
 class Keyless(Framing):
-    """Frames, and zeros up to the end of a block."""
+    """The framing without a key: frames, and zeros up to the end of a block."""
 
     def __init__(self, code: Code, source: Source) -> None:
         super().__init__(code)
         self._frames = Frames(self.fingerprint, source)
 
     def overhead(self, size: int) -> int:
-        return NONCE_BYTES + 1 + (size // FRAME_BYTES + 1) * (LENGTH_BYTES + CHECKSUM_BYTES)
+        frames = size // FRAME_BYTES + 1
+        return NONCE_BYTES + _VERSION_BYTES + frames * (LENGTH_BYTES + CHECKSUM_BYTES)
 
     def _padding_bits(self, size: int) -> int:
         return self.blocks_for(size) * self.bits - 8 * (size + self.overhead(size))
 
     def wrap(self, data: Reader) -> Iterator[bytes | memoryview]:
         def padding() -> Iterator[bytes]:
-            yield bytes(-(-self._padding_bits(data.count) // 8))
+            yield bytes((self._padding_bits(data.count) + 7) // 8)
 
         return self._frames.wrap(data, padding())
 
     def unwrap(self, messages: Messages) -> Iterator[bytes]:
         def check_end(body: Reader, size: int) -> None:
             # Asking for more than the padding either reaches the end or decodes a surplus block.
-            spare = self._padding_bits(size)
-            padding = np.frombuffer(body.read(spare // 8 + 2), np.uint8)
+            padding_bits = self._padding_bits(size)
+            padding = np.frombuffer(body.read(bytes_beyond(padding_bits)), np.uint8)
             if messages.blocks != self.blocks_for(size):
                 raise CorruptStreamError(
                     f"the stream should have {self.blocks_for(size):,} blocks: it was cut or "
                     "extended"
                 )
-            if np.unpackbits(padding, count=spare).any():
+            if np.unpackbits(padding, count=padding_bits).any():
                 raise CorruptStreamError(
                     "the padding of the last block is wrong: the stream was changed"
                 )
@@ -142,7 +157,9 @@ class Keyless(Framing):
 
 
 def _exactly(reader: Reader, size: int) -> bytes:
-    if len(data := reader.read(size)) < size:
+    """The next `size` bytes, which a whole stream has."""
+    data = reader.read(size)
+    if len(data) < size:
         raise CorruptStreamError(
             "the stream ends early: it was cut, changed, or made with another code or with a key"
         )
@@ -150,7 +167,8 @@ def _exactly(reader: Reader, size: int) -> bytes:
 
 
 def _bad_frame(good_bytes: int) -> CorruptStreamError:
+    """The error for a wrong frame. Once a frame has held, the code is not in doubt."""
+    other_causes = "" if good_bytes else ", or made with another code or with a key"
     return CorruptStreamError(
-        f"the checksum fails after {good_bytes:,} good bytes: the stream was changed"
-        + ("" if good_bytes else ", or made with another code or with a key")
+        f"the checksum fails after {good_bytes:,} good bytes: the stream was changed{other_causes}"
     )

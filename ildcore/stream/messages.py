@@ -20,8 +20,14 @@ _BATCH_LETTERS = 1 << 22  # another value would change the letters that a seed g
 _LONG_BATCH_ENTRIES = 1 << 25  # letters or bits, whichever a block has more of
 
 
+def _blocks_within(entries: int, entries_a_block: int) -> int:
+    """The most blocks that have at most so many entries, as a multiple of 8 from 8 up."""
+    return 8 * max(1, entries // (8 * entries_a_block))
+
+
 def batch_blocks(code: Code) -> int:
-    return 8 * max(1, _BATCH_LETTERS // (8 * code.n))
+    """The number of blocks in each batch of a stream but the last."""
+    return _blocks_within(_BATCH_LETTERS, code.n)
 
 
 def write_words(packed: bytes, words: Letters, code: Code, source: Source, threads: int) -> None:
@@ -37,19 +43,22 @@ def batches_of_array(letters: ArrayLike, code: Code) -> Iterator[NDArray[Any]]:
     These letters are in memory already, so the batches can be long, which saves time.
     """
     flat = whole_numbers(letters, "letters").reshape(-1)
-    size = 8 * max(1, _LONG_BATCH_ENTRIES // (8 * max(code.n, code.bits))) * code.n
+    size = _blocks_within(_LONG_BATCH_ENTRIES, max(code.n, code.bits)) * code.n
     return (flat[at : at + size] for at in range(0, len(flat), size))
 
 
 def batches_of_pieces(pieces: Iterable[ArrayLike], code: Code) -> Iterator[NDArray[Any]]:
     """Flat batches of `batch_blocks` blocks, and a shorter last one, from arrays of any size."""
-    room = size = batch_blocks(code) * code.n
-    held: list[NDArray[Any]] = []
+    size = batch_blocks(code) * code.n
+    held: list[NDArray[Any]] = []  # the start of the next batch
+    room = size  # the letters that it still lacks
     for piece in pieces:
         letters = whole_numbers(piece, "letters").reshape(-1)
         while len(letters) >= room:
             yield np.concatenate([*held, letters[:room]]) if held else letters[:room]
-            held, letters, room = [], letters[room:], size
+            letters = letters[room:]
+            held = []
+            room = size
         if len(letters):
             held.append(letters.copy())  # the caller may fill its buffer anew
             room -= len(letters)
@@ -64,13 +73,16 @@ class Messages:
     """
 
     def __init__(self, batches: Iterator[NDArray[Any]], code: Code, threads: int) -> None:
-        self._batches, self._code, self._threads = batches, code, threads
+        self._batches = batches
+        self._code = code
+        self._threads = threads
         self.blocks = 0
 
     def __iter__(self) -> Iterator[Bytes]:
         return map(self._decode, self._batches)
 
     def _decode(self, letters: NDArray[Any]) -> Bytes:
+        """The packed messages of one batch."""
         code = self._code
         if len(letters) % code.n:
             raise CorruptStreamError(
