@@ -4,13 +4,18 @@ import itertools
 import math
 import random
 
+import gmpy2
 import pytest
 from gmpy2 import mpq
 from tilings import Exact, random_chain, rows_of
 
 from ildcore import MarkovTarget
+from ildcore._kernels.arithmetic.reals import real
 from ildcore.codes.markov.bound import MarkovBound
-from ildcore.codes.markov.counts import Counts, MarkovTiling, steering_weights
+from ildcore.codes.markov.counts import Counts
+from ildcore.codes.markov.exponents import CANDIDATES, tried_for_least
+from ildcore.codes.markov.passes import BackwardPass, log_table, surprisals
+from ildcore.codes.markov.steps import MarkovTiling, steering_weights
 from ildcore.codes.tiling.shares import Shares
 from ildcore.measures.interval import interval
 
@@ -107,6 +112,40 @@ def test_the_pass_against_a_plain_one(target, precision, n, period, slack, t):
     found = MarkovBound(counts).logs(int(t * 2**20), bits)
     for ours, plain in zip(found, (log_A, log_unevenness)):
         assert plain - 1e-9 <= float(ours) <= plain + slack
+
+
+def test_the_table_of_logarithms_has_the_exact_floors():
+    """The pass takes an entry as a lower bound, and an entry plus 1 as an upper bound."""
+    floors = [(gmpy2.mpz(m) ** 1024).bit_length() - 1 - 10 * 1024 for m in range(1024, 2049)]
+    assert log_table().tolist() == floors
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [[1, 1], [3, 1, 4], [2**46 - 1, 1], [2**60 - 1, 2**60 + 1], [10**299, 1], [10**400, 3, 7]],
+    ids=lambda weights: str(weights)[:20],
+)
+def test_the_inputs_of_the_pass_are_rounded_upwards(weights):
+    chain = MarkovTarget.by_position([weights]).automaton
+    shares = Shares(chain)
+    backward = BackwardPass(Counts(shares, 3))
+    with gmpy2.context(precision=2000):
+        for found, weight in zip(surprisals(chain).tolist(), weights):
+            true = gmpy2.log(gmpy2.mpfr(sum(weights)) / weight)
+            assert true <= found <= true * 1.01 + 0.001
+        sum_roundings = (1 - gmpy2.mpfr(2) ** -53) ** len(weights)
+        for scaled_t in CANDIDATES[::-21]:
+            for found, share in zip(backward.powers(scaled_t).tolist(), shares.of_edges.tolist()):
+                q = min(gmpy2.mpfr(share + 2) / 2**63, gmpy2.mpfr(1))
+                true = q ** (1 + gmpy2.mpfr(scaled_t) / 2**20)
+                assert true <= found * sum_roundings <= max(true, 2.0**-200) * (1 + 1e-12)
+
+
+def test_the_search_finds_any_least_score_among_exponents_that_the_margins_allow():
+    assert CANDIDATES[0] == 2**6 and CANDIDATES[-1] < 39 * 2**20
+    for best in CANDIDATES:
+        tried = tried_for_least(lambda scaled_t, best=best: real(abs(scaled_t - best), 128))
+        assert best in tried and len(tried) == 11
 
 
 def test_rounding_is_counted_where_nothing_else_costs():

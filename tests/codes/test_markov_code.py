@@ -23,7 +23,8 @@ from ildcore import (
     design_for_bits,
     verify,
 )
-from ildcore.codes.markov.counts import Counts, MarkovTiling, period_of
+from ildcore.codes.markov.counts import Counts, period_of
+from ildcore.codes.markov.steps import MarkovTiling
 from ildcore.codes.tiling.shares import Shares
 
 BURSTS = MarkovTarget([[95, 5], [30, 70]], start=[6, 1])

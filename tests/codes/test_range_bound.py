@@ -11,7 +11,7 @@ from ildcore import Target
 from ildcore._kernels.arithmetic.reals import real
 from ildcore.codes.range.bound import RangeBound
 from ildcore.codes.range.steps import RangeTiling, Steps
-from ildcore.codes.tiling.joining import joined
+from ildcore.codes.tiling.divergence import divergence_bound
 from ildcore.measures.interval import interval
 
 
@@ -34,9 +34,10 @@ def test_the_bound_and_its_parts_hold_at_any_precision(seed):
     ("A", "unevenness", "expected"),
     [(3, 0, 3 * 5 / 3), (0, 6, 8 / 2), (2, 6, 2 * 5 / 3 + 8 / 2 + 2 * 4)],
 )
-def test_each_term_of_the_joining(A, unevenness, expected):
+def test_each_term_of_the_bound_for_any_tiling(A, unevenness, expected):
     theta = real(1, 128, -2)
-    assert float(joined(real(A, 128), real(unevenness, 128), theta)) == pytest.approx(expected)
+    bound = divergence_bound(real(A, 128), real(unevenness, 128), theta)
+    assert float(bound) == pytest.approx(expected)
 
 
 def plain_uniform_cost(Q, slip):
@@ -68,7 +69,7 @@ def plain_parts(steps, n, bits, margin):
         )
         return math.exp(log_v) * sum(terms)
 
-    L, H = steps.log_letters / 2**32, steps.target.entropy
+    L, H = steps.scaled_L / 2**32, steps.target.entropy
     drift, edge = (L - H) * math.log(2), bits + g + L + 1
     chance = mean(lambda u: max(u, 0), edge + margin) / (margin * math.log(2) + drift)
     letters = min(chance * n, mean(lambda u: max(u, 0), edge) / drift)
@@ -89,5 +90,5 @@ def plain_parts(steps, n, bits, margin):
 )
 def test_each_term_of_the_parts(weights, precision, n, bits):
     bound = RangeBound(steps := Steps(Target(weights), precision), n)
-    for found, plain in zip(bound.parts(bits), plain_parts(steps, n, bits, bound.scale(bits))):
+    for found, plain in zip(bound.parts(bits), plain_parts(steps, n, bits, bound.tail_scale(bits))):
         assert plain * (1 - 1e-9) <= float(found.upper()) <= plain * 1.02

@@ -11,7 +11,7 @@ from tilings import Exact, assert_draws_exactly, random_weights
 
 from ildcore import ILDError, NotACodewordError, RangeCode, Target, bounds, design, verify
 from ildcore.codes.range.steps import RangeTiling, Steps
-from ildcore.codes.tiling.intervals import log2_floor
+from ildcore.codes.tiling.logarithm import log2_floor
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -7,6 +7,10 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from ..arithmetic.memory cimport Buffer
 
+cdef enum:
+    MANTISSA_BITS = 24
+    LAYERS_BETWEEN_SIGNALS = 256  # a loop over j heeds Ctrl-C so often
+
 
 cdef struct Counts:
     const uint64_t* table   # N(j, s) is entry j * states + s
@@ -26,11 +30,12 @@ cdef class CountTable:
 
 
 cdef inline int64_t exponent_of(uint64_t count) noexcept nogil:
-    return count >> 24
+    """floor(log2 N)."""
+    return count >> MANTISSA_BITS
 
 
 cdef inline uint64_t mantissa_of(uint64_t count) noexcept nogil:
-    return count & 0xFFFFFF
+    return count & ((1 << MANTISSA_BITS) - 1)
 
 
 cdef inline uint64_t largest_after(const Counts* counts, const uint64_t* layer,
@@ -45,12 +50,13 @@ cdef inline uint64_t largest_after(const Counts* counts, const uint64_t* layer,
 
 cdef inline uint64_t weight_of(uint64_t count, uint64_t largest) noexcept nogil:
     """w(a): a next state's count, rounded down to the last place of the largest."""
-    return mantissa_of(count) >> min(exponent_of(largest) - exponent_of(count), <int64_t>24)
+    cdef int64_t places = exponent_of(largest) - exponent_of(count)
+    return mantissa_of(count) >> min(places, <int64_t>MANTISSA_BITS)
 
 
 cdef inline uint64_t total_weight(const Counts* counts, const uint64_t* layer, size_t state,
                                   uint64_t largest) noexcept nogil:
-    """W."""
+    """W: the sum of the weights of a state's edges."""
     cdef uint64_t total = 0
     cdef int32_t edge
     for edge in range(counts.offsets[state], counts.offsets[state + 1]):

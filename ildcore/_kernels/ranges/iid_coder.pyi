@@ -12,7 +12,7 @@ class RangeCoder(TilingCoder):
         K: mpz,
         alphabet_size: int,
         m: int,
-        log_letters: int,
+        scaled_L: int,
         tuples: tuple[Any, ...],
         singles: tuple[Any, ...],
         uniform: tuple[Any, ...],

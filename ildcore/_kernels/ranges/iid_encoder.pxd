@@ -1,19 +1,22 @@
 # The range code from a point to its word: the heads and tails that tries.pyx asks for.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from ..arithmetic.machine cimport store_word
 from ..sampling.bit_source cimport BitSource
-from .iid_steps cimport Steps, Symbols, next_step, safe_end
-from .step cimport FIRST_BITS, Descent, Piece, bits_at, by_shares, cut, enter, hot, rarely
+from .iid_steps cimport GUESS_BITS, SPELLING_BYTES, Steps, Symbols, next_step, safe_end
+from .step cimport (
+    FIRST_BITS, WIDTH_BITS, Descent, Piece, bits_at, by_shares, bytes_of, cut, enter, hot, rarely,
+)
 from .tries cimport Block, Tail, next_bits
 
 
 cdef inline size_t first_guess(const Descent* at, const Symbols* symbols) noexcept nogil:
     """The symbol whose piece holds the point, or an earlier one: the division rounds down."""
     cdef uint32_t entry_width = <uint32_t>(at.twice_width >> symbols.guide_shift) + 1
-    return symbols.guide[<uint32_t>(at.offset >> 31) // entry_width]
+    cdef uint32_t offset = <uint32_t>(at.offset >> (WIDTH_BITS - GUESS_BITS))
+    return symbols.guide[offset // entry_width]
 
 
 cdef inline Piece find_piece(const Descent* at, const Symbols* symbols,
@@ -29,7 +32,10 @@ cdef inline Piece find_piece(const Descent* at, const Symbols* symbols,
 
 cdef inline void head_step(Block* block, Descent* at, const Symbols* tuples, size_t symbol,
                            size_t point_bits, size_t place) noexcept nogil:
-    """Writes eight bytes at `place`. Later steps overwrite those that are not the symbol's."""
+    """Take one tuple, from a guess at its symbol, and write it at the byte `place` of the word.
+
+    That writes a whole spelling. Later steps overwrite the bytes that are not the symbol's.
+    """
     cdef int doublings = enter(at, find_piece(at, tuples, &symbol))
     at.offset |= bits_at(block.point, point_bits - at.bits, doublings)
     store_word(block.word + place, tuples.spelling[symbol])
@@ -57,45 +63,56 @@ cdef inline void head_steps(Block* blocks, size_t count, Symbols tuples, size_t 
 cdef inline hot write_heads(const Steps* steps, Block* blocks, size_t count) noexcept nogil:
     """Take tuples for as long as, in all blocks, they need only bits of the message.
 
-    The last eight letters are left to the tail.
+    The last eight letters are left to the tail, so that no spelling is written past the word.
     """
-    cdef size_t i, done = blocks.done, letters = steps.tuples.letters, fewest, most, stop, turns
+    cdef size_t done = blocks.done
+    cdef size_t letters = steps.tuples.letters
+    cdef size_t fewest, most  # the least and the largest E among the blocks
+    cdef size_t i, stop, turns
     while True:
         fewest = most = blocks.head.bits
         for i in range(count):
-            fewest, most = min(fewest, blocks[i].head.bits), max(most, blocks[i].head.bits)
+            fewest = min(fewest, blocks[i].head.bits)
+            most = max(most, blocks[i].head.bits)
             blocks[i].done = done
         stop = safe_end(steps, fewest)
-        if most == 0 or done + 8 + letters > stop:
+        if most == 0 or done + SPELLING_BYTES + letters > stop:  # E = 0 means that there is no head
             return
-        turns = min(<uint32_t>(stop - 8 - done) // <uint32_t>letters,
+        # As many as the steering rule surely allows, and as the message's bits surely last for.
+        turns = min(<uint32_t>(stop - SPELLING_BYTES - done) // <uint32_t>letters,
                     <uint32_t>(steps.message_bits - most) // steps.tuples.most_doublings)
         if turns == 0:
             return
-        head_steps(blocks, count, steps.tuples, steps.point_bits, done << steps.wide,
-                   letters << steps.wide, turns)
+        head_steps(blocks, count, steps.tuples, steps.point_bits, bytes_of(done, steps.wide),
+                   bytes_of(letters, steps.wide), turns)
         done += turns * letters
 
 
 cdef inline hot write_tail(const Steps* steps, const Block* block, BitSource* bits,
                            bint* straddles) noexcept nogil:
-    """A word straddles if the point lies further inside it than inside its sixteenth."""
+    """Finish a word, and say whether it straddles the start of the point's sixteenth.
+
+    It does if the point lies further inside the word than inside the sixteenth.
+    """
     cdef Descent at = block.head
     cdef Tail tail = Tail(block.point, steps.point_bits - at.bits, 0)
     cdef const Symbols* step = NULL
     cdef size_t done = block.done, symbol
+    cdef size_t letter_bytes = bytes_of(1, steps.wide)
+    cdef uint8_t* out
     cdef int doublings
     if at.bits == 0:
-        at.offset, at.bits = next_bits(&tail, FIRST_BITS, bits), FIRST_BITS
+        at.offset = next_bits(&tail, FIRST_BITS, bits)
+        at.bits = FIRST_BITS
     while done < steps.n and not bits.dry:
         step = next_step(steps, at.bits, done, step)
         symbol = first_guess(&at, step)
         doublings = enter(&at, find_piece(&at, step, &symbol))
         at.offset |= next_bits(&tail, doublings, bits)
-        if done + 8 <= steps.n:
-            store_word(block.word + (done << steps.wide), step.spelling[symbol])
+        out = block.word + done * letter_bytes
+        if done + SPELLING_BYTES <= steps.n:
+            store_word(out, step.spelling[symbol])
         else:
-            memcpy(block.word + (done << steps.wide), &step.spelling[symbol],
-                   step.letters << steps.wide)
+            memcpy(out, &step.spelling[symbol], step.letters * letter_bytes)
         done += step.letters
     straddles[0] = at.offset > tail.random

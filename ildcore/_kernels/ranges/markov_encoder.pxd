@@ -11,7 +11,7 @@ from .markov_steps cimport (
     Ahead, Steering, Weighing, allows, count_work, look_ahead, safe_end, steered_piece, weigh,
     weight_at,
 )
-from .step cimport Descent, Piece, bits_at, enter, hot, weight_reached
+from .step cimport Descent, Piece, bits_at, bytes_of, enter, hot, weight_reached
 from .tries cimport Tail, next_bits
 
 
@@ -29,7 +29,11 @@ cdef struct Lane:
 
 cdef inline void take_turns(const Rows* rows, Lane* lanes, size_t count, size_t turns,
                             BitSource* bits, bint wide) noexcept nogil:
-    """So many steps in each lane, all of which follow the target. Heads need no `bits`."""
+    """Take so many target steps in each lane. For heads `bits` is NULL, as they need none.
+
+    In a head, E rises by just as much as the unread bits fall. So the loop keeps only those, and
+    `at.bits` holds the sum of the two meanwhile.
+    """
     cdef Lane* lane
     cdef const Edge* edge
     cdef Descent at
@@ -37,8 +41,8 @@ cdef inline void take_turns(const Rows* rows, Lane* lanes, size_t count, size_t 
     cdef size_t turn, i
     cdef int doublings
     for i in range(count):
-        lanes[i].out = lanes[i].word + (lanes[i].done << wide)
-        if bits == NULL:  # a head's E follows from its unread bits
+        lanes[i].out = lanes[i].word + bytes_of(lanes[i].done, wide)
+        if bits == NULL:
             lanes[i].at.bits += lanes[i].tail.unread
     for turn in range(turns):
         lane = lanes
@@ -53,7 +57,9 @@ cdef inline void take_turns(const Rows* rows, Lane* lanes, size_t count, size_t 
             else:
                 lane.at.bits += doublings
                 at.offset |= next_bits(&lane.tail, doublings, bits)
-            lane.at.twice_width, lane.at.offset, lane.last = at.twice_width, at.offset, edge
+            lane.at.twice_width = at.twice_width
+            lane.at.offset = at.offset
+            lane.last = edge
             store_letter(lane.out, turn, edge.letter, wide)
             lane += 1
     for i in range(count):
@@ -65,23 +71,27 @@ cdef inline void take_turns(const Rows* rows, Lane* lanes, size_t count, size_t 
 cdef inline hot head_steps(Rows rows, const Steering* rule, Lane* lanes, size_t count,
                            size_t message_bits, bint wide) noexcept nogil:
     """Go on while, in all lanes, the steps are safe and need only bits of the message."""
-    cdef size_t i, fewest, most, stop, turns
+    cdef size_t fewest, most  # the least and the largest E among the lanes
+    cdef size_t i, stop, turns
     while True:
         fewest = most = lanes.at.bits
         for i in range(count):
-            fewest, most = min(fewest, lanes[i].at.bits), max(most, lanes[i].at.bits)
+            fewest = min(fewest, lanes[i].at.bits)
+            most = max(most, lanes[i].at.bits)
         stop = safe_end(rule, fewest)
         turns = <uint32_t>(message_bits - most) // <uint32_t>rows.most_doublings
         if lanes.done >= stop or turns == 0:
             return
-        if wide:
-            take_turns(&rows, lanes, count, min(turns, stop - lanes.done), NULL, True)
+        turns = min(turns, stop - lanes.done)
+        if wide:  # each size of letter gets a loop of its own
+            take_turns(&rows, lanes, count, turns, NULL, True)
         else:
-            take_turns(&rows, lanes, count, min(turns, stop - lanes.done), NULL, False)
+            take_turns(&rows, lanes, count, turns, NULL, False)
 
 
 cdef inline hot tail_steps(Rows rows, Lane* lanes, size_t count, size_t turns, BitSource* source,
                            bint wide) noexcept nogil:
+    """`take_turns` for tails. A local copy of the source can stay in registers."""
     cdef BitSource bits = source[0]
     take_turns(&rows, lanes, count, turns, &bits, wide)
     source[0] = bits
@@ -89,6 +99,7 @@ cdef inline hot tail_steps(Rows rows, Lane* lanes, size_t count, size_t turns, B
 
 cdef inline int steer_to_end(const Rows* rows, const Steering* rule, Lane* lane, BitSource* bits,
                              bint wide) except -1 nogil:
+    """Finish a word by steered steps."""
     cdef const Edge* row
     cdef Ahead ahead
     cdef Weighing weights
@@ -99,25 +110,30 @@ cdef inline int steer_to_end(const Rows* rows, const Steering* rule, Lane* lane,
         row = row_after(rows, lane.last)
         ahead = look_ahead(rule, row, lane.done)
         weights = weigh(rule, &ahead)
-        rest, edge = weight_reached(&lane.at, weights.total), 0
+        rest = weight_reached(&lane.at, weights.total)
+        edge = 0
         while rest >= weight_at(&ahead, weights, edge):
-            rest, edge = rest - weight_at(&ahead, weights, edge), edge + 1
+            rest -= weight_at(&ahead, weights, edge)
+            edge += 1
         doublings = enter(&lane.at, steered_piece(&ahead, weights, edge, lane.at.twice_width))
         lane.at.offset |= next_bits(&lane.tail, doublings, bits)
         store_letter(lane.word, lane.done, row[edge].letter, wide)
-        lane.last, lane.done = row + edge, lane.done + 1
+        lane.last = row + edge
+        lane.done += 1
         count_work(&lane.work, &ahead)
     return 0
 
 
 cdef inline Py_ssize_t safe_steps(const Rows* rows, const Steering* rule, Lane* lane,
                                   BitSource* bits, bint wide) except -1 nogil:
-    """How many steps may follow the target now. If none may, the word is finished."""
+    """How many steps may follow the target now. If none may, it finishes the word first."""
     cdef size_t stop = safe_end(rule, lane.at.bits)
     cdef const Edge* row = row_after(rows, lane.last)
     cdef Ahead ahead
-    if lane.done < stop or lane.done == rule.n:
-        return stop - lane.done if lane.done < stop else 0
+    if lane.done < stop:
+        return stop - lane.done
+    if lane.done == rule.n:
+        return 0
     ahead = look_ahead(rule, row, lane.done)
     count_work(&lane.work, &ahead)
     if allows(rule, &ahead, row, lane.at.twice_width, lane.at.bits):
@@ -131,11 +147,13 @@ cdef inline int follow_tails(const Rows* rows, const Steering* rule, Lane* lanes
     """Finish all the words. The last lane takes the place of one that is done."""
     cdef size_t i, turns, safe
     while count and not bits.dry:
-        i, turns = 0, rule.n
+        i = 0
+        turns = rule.n
         while i < count:
             safe = safe_steps(rows, rule, lanes + i, bits, wide)
             if safe:
-                i, turns = i + 1, min(turns, safe)
+                i += 1
+                turns = min(turns, safe)
             else:
                 count -= 1
                 lanes[i] = lanes[count]

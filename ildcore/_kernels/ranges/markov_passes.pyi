@@ -5,8 +5,8 @@ from ..._support.arrays import Floats, Indices
 from .counts import CountTable
 
 LOG_PLACES: int
-EXPONENT_PLACES: int
-LEAST_WEIGHT: float
+T_PLACES: int
+LEAST_POWER: float
 
 class Passes:
     def __init__(
@@ -21,5 +21,5 @@ class Passes:
     @property
     def costliest(self) -> Floats: ...
     def run(
-        self, values: Floats, scale: int, letters: int, t: int, weights: Floats, later_cost: float
+        self, values: Floats, scale: int, letters: int, t: int, powers: Floats, later_cost: float
     ) -> int: ...

@@ -8,9 +8,16 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from ..arithmetic.machine cimport check_signals
-from .counts cimport Counts, exponent_of, largest_after, mantissa_of, total_weight, weight_of
+from .counts cimport (
+    MANTISSA_BITS, Counts, exponent_of, largest_after, mantissa_of, total_weight, weight_of,
+)
 from .edges cimport Edge, piece_of, state_of
-from .step cimport Piece, by_weights
+from .step cimport WIDTH_BITS, Piece, by_weights
+
+cdef enum:
+    MANTISSA_PLACES = MANTISSA_BITS - 1  # N = mantissa 2^(exponent - these)
+    MOST_LIFT = 64 - MANTISSA_BITS       # a mantissa that is shifted by this is above every piece
+    EDGES_BETWEEN_SIGNALS = 1 << 20
 
 
 cdef struct Steering:
@@ -36,38 +43,49 @@ cdef inline size_t safe_end(const Steering* rule, size_t bits) noexcept nogil:
 
     The interval is shorter than 2^(63 - E), E never falls, and the least count never rises.
     """
-    cdef int64_t lacking = <int64_t>rule.point_bits + 63 - <int64_t>bits
+    cdef int64_t lacking = <int64_t>rule.point_bits + WIDTH_BITS - <int64_t>bits
     return rule.n - (rule.at_risk[lacking] if lacking > 0 else 0)
 
 
 cdef inline Ahead look_ahead(const Steering* rule, const Edge* row, size_t done) noexcept nogil:
-    cdef size_t period = <uint32_t>done // <uint32_t>rule.period, state = state_of(row)
-    cdef size_t left = min((period + 1) * rule.period, rule.n) - done
-    cdef const int32_t* first = rule.counts.offsets + state
-    return Ahead(rule.counts.table + (left - 1) * rule.counts.states, rule.shifts[period], state,
-                 rule.counts.heads + first[0], first[1] - first[0])
+    """The counts for the step after `done` letters, in the state of this row."""
+    cdef size_t period = <uint32_t>done // <uint32_t>rule.period  # a shorter division is quicker
+    cdef size_t state = state_of(row)
+    cdef size_t j = min((period + 1) * rule.period, rule.n) - done
+    cdef const int32_t* offsets = rule.counts.offsets + state
+    return Ahead(layer=rule.counts.table + (j - 1) * rule.counts.states,
+                 shift=rule.shifts[period],
+                 state=state,
+                 heads=rule.counts.heads + offsets[0],
+                 degree=offsets[1] - offsets[0])
 
 
 cdef inline bint allows(const Steering* rule, const Ahead* ahead, const Edge* row,
                         uint64_t twice_width, size_t bits) noexcept nogil:
-    """Whether each piece, in units of 2^-E, is at most N(j - 1, next) 2^(shift - k - g)."""
+    """The steering rule: whether each piece / 2^E is at most N(j - 1, next) 2^(shift - k - g)."""
     cdef size_t i
     cdef Piece piece
     cdef uint64_t count, most
-    cdef int64_t places
+    cdef int64_t places, drop
     for i in range(ahead.degree):
-        count, piece = ahead.layer[ahead.heads[i]], piece_of(row + i, twice_width)
-        places = <int64_t>bits + exponent_of(count) - 23 + ahead.shift - <int64_t>rule.point_bits
-        most = mantissa_of(count) << 40 >> min(max(40 - places, <int64_t>0), <int64_t>63)
-        if piece.high - piece.low > most or (places < -23 and piece.high > piece.low):
+        count = ahead.layer[ahead.heads[i]]
+        piece = piece_of(row + i, twice_width)
+        # The piece may have floor(mantissa 2^places). One shift up and one down need no branch.
+        places = (<int64_t>bits + exponent_of(count) - MANTISSA_PLACES + ahead.shift
+                  - <int64_t>rule.point_bits)
+        drop = min(max(MOST_LIFT - places, <int64_t>0), <int64_t>63)
+        most = (mantissa_of(count) << MOST_LIFT) >> drop
+        if piece.high - piece.low > most:
+            return False
+        if places < -MANTISSA_PLACES and piece.high > piece.low:  # `most` is 1 there, and not 0
             return False
     return True
 
 
 # The weights of a step after a switch.
 cdef struct Weighing:
-    uint64_t largest
-    uint64_t total
+    uint64_t largest  # of the next counts
+    uint64_t total    # W
 
 
 cdef inline Weighing weigh(const Steering* rule, const Ahead* ahead) noexcept nogil:
@@ -76,11 +94,13 @@ cdef inline Weighing weigh(const Steering* rule, const Ahead* ahead) noexcept no
 
 
 cdef inline uint64_t weight_at(const Ahead* ahead, Weighing weights, size_t i) noexcept nogil:
+    """The weight w of the state's edge i."""
     return weight_of(ahead.layer[ahead.heads[i]], weights.largest)
 
 
 cdef inline Piece steered_piece(const Ahead* ahead, Weighing weights, size_t edge,
                                 uint64_t twice_width) noexcept nogil:
+    """The piece of an edge in a step that cuts by the weights."""
     cdef uint64_t below = 0
     cdef size_t i
     for i in range(edge):
@@ -89,9 +109,9 @@ cdef inline Piece steered_piece(const Ahead* ahead, Weighing weights, size_t edg
 
 
 cdef inline int count_work(size_t* work, const Ahead* ahead) except -1 nogil:
-    """These steps look at every edge of a state, so a long word must heed Ctrl-C."""
+    """Count the edges that a step has looked at, which are all of its state, and heed Ctrl-C."""
     work[0] += ahead.degree
-    if work[0] >> 20:
+    if work[0] >= EDGES_BETWEEN_SIGNALS:
         work[0] = 0
         check_signals()
     return 0

@@ -9,45 +9,71 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from ..arithmetic.machine cimport uint128, word_bits
 from .step cimport hot
 
+cdef enum:
+    WEIGHT_BITS = 63  # of the largest weight
+    FLOAT32_PLACES = 23
+    FLOAT64_PLACES = 52
+    INT64_PLACES = 63
+
 
 cdef inline uint64_t value_at(const uint8_t* values, size_t i, int size) noexcept nogil:
-    return (<const uint32_t*>values)[i] if size == 4 else (<const uint64_t*>values)[i]
+    """The bits of value i."""
+    if size == sizeof(uint32_t):
+        return (<const uint32_t*>values)[i]
+    return (<const uint64_t*>values)[i]
 
 
 cdef inline uint64_t exponent_of(uint64_t magnitude, int places) noexcept nogil:
+    """The stored exponent. A subnormal number has the scale of the exponent 1."""
     return max(magnitude >> places, <uint64_t>1)
 
 
 cdef inline uint64_t significand_of(uint64_t magnitude, int places) noexcept nogil:
+    """The places, with the leading 1 of a normal number. It counts in units of 2^exponent."""
     return magnitude - ((exponent_of(magnitude, places) - 1) << places)
 
 
 cdef inline uint128 scale(const uint8_t* values, size_t count, int size, int places,
                           uint64_t* weights) noexcept nogil:
-    cdef uint64_t sign = <uint64_t>1 << (8 * size - 1), value, weight, highest = 0, largest = 0
-    cdef uint64_t highs = 0, lows = 0, infinity = sign if places == 63 else sign - (1ULL << places)
+    """Set the weights and return their sum, or return 0 if the values are unfit.
+
+    A value's magnitude is its bits without the sign. Magnitudes compare as the values do.
+    """
+    cdef uint64_t sign = <uint64_t>1 << (8 * size - 1)
+    cdef uint64_t infinity = sign if places == INT64_PLACES else sign - (<uint64_t>1 << places)
+    cdef uint64_t value, largest_with_sign = 0, largest = 0
     cdef size_t i
     for i in range(count):
         value = value_at(values, i, size)
-        highest, largest = max(highest, value), max(largest, value & (sign - 1))
-    if highest > sign or not 0 < largest < infinity:  # the sign alone is -0.0
+        largest_with_sign = max(largest_with_sign, value)
+        largest = max(largest, value & (sign - 1))
+    cdef bint has_negative = largest_with_sign > sign  # the sign alone is -0.0
+    if has_negative or largest == 0 or largest >= infinity:
         return 0
-    cdef uint64_t top = exponent_of(largest, places)
-    cdef uint64_t lift = 63 - word_bits(significand_of(largest, places))
+
+    cdef uint64_t top_exponent = exponent_of(largest, places)
+    cdef uint64_t lift = WEIGHT_BITS - word_bits(significand_of(largest, places))
+    cdef uint64_t magnitude, drop, weight
+    cdef uint64_t high_halves = 0, low_halves = 0  # summed apart, so that vectors can do it
     for i in range(count):
-        value = value_at(values, i, size) & (sign - 1)
-        weight = significand_of(value, places) << lift
-        weights[i] = weight = weight >> min(top - exponent_of(value, places), <uint64_t>63)
-        highs, lows = highs + (weight >> 32), lows + <uint32_t>weight
-    return (<uint128>highs << 32) + lows
+        magnitude = value_at(values, i, size) & (sign - 1)
+        drop = min(top_exponent - exponent_of(magnitude, places), <uint64_t>WEIGHT_BITS)
+        weight = (significand_of(magnitude, places) << lift) >> drop
+        weights[i] = weight
+        high_halves += weight >> 32
+        low_halves += <uint32_t>weight
+    return (<uint128>high_halves << 32) + low_halves
 
 
 cdef inline hot to_weights(const uint8_t* values, size_t count, int places, uint64_t* weights,
                            uint128* total) noexcept nogil:
-    """The total is zero if a value is negative or not finite, or if all are zero."""
-    if places == 23:
-        total[0] = scale(values, count, 4, 23, weights)
-    elif places == 52:
-        total[0] = scale(values, count, 8, 52, weights)
+    """Set the weights and their total, by a loop that is compiled for each type.
+
+    The total is zero if a value is negative or not finite, or if all are zero.
+    """
+    if places == FLOAT32_PLACES:
+        total[0] = scale(values, count, sizeof(uint32_t), FLOAT32_PLACES, weights)
+    elif places == FLOAT64_PLACES:
+        total[0] = scale(values, count, sizeof(uint64_t), FLOAT64_PLACES, weights)
     else:
-        total[0] = scale(values, count, 8, 63, weights)
+        total[0] = scale(values, count, sizeof(uint64_t), INT64_PLACES, weights)

@@ -5,7 +5,7 @@ from ..arithmetic.memory cimport Buffer
 from ..arithmetic.pool cimport BaseWorkspace
 from ..coders.coder cimport Coder
 from ..sampling.bit_source cimport BitSource, take
-from .step cimport Descent, LowerEnd, appended, bits_at
+from .step cimport LOADED_BITS, Descent, LowerEnd, appended, bits_at
 
 cdef enum:
     GUARD = 4  # g: no word's interval is longer than 2^-g of a message's
@@ -28,12 +28,13 @@ cdef struct Tail:
     uint64_t random  # the random bits so far as a number, or UINT64_MAX once that has overflowed
 
 
-# Pages that are never touched cost nothing.
+# The memory of one call. Pages that are never touched cost nothing.
 cdef class TilingWorkspace(BaseWorkspace):
     cdef Buffer points   # one for each block in the encoder's loop
     cdef Buffer windows  # of a `LowerEnd`: two words for each step, and a few more
     cdef Buffer copies   # what the decoder makes of its words, which it reads only once
-    cdef size_t next_copy, copy_count  # of those that a preview has made
+    cdef size_t copy_count  # the copies that a preview has made
+    cdef size_t next_copy   # the first of them that has not been read
 
 
 cdef class TilingCoder(Coder):
@@ -63,19 +64,24 @@ cdef class TilingCoder(Coder):
 
 
 cdef inline uint64_t next_bits(Tail* tail, int count, BitSource* bits) noexcept nogil:
-    """The point's next bits. An offset is below 2^63, so a larger `random` need not be exact."""
+    """The point's next `count` bits: first those that `point` has, and then random ones.
+
+    `random` is only compared with an offset, which is below 2^63. So a larger one may be inexact.
+    """
     cdef uint64_t drawn
-    if tail.unread == 0 and tail.random == UINT64_MAX and count <= 56:
+    if tail.unread == 0 and tail.random == UINT64_MAX and count <= LOADED_BITS:
         return take(bits, count)
     if tail.unread >= <size_t>count:
         tail.unread -= count
         return bits_at(tail.point, tail.unread, count)
-    cdef int known = tail.unread, fresh = count - known
-    drawn = take(bits, min(fresh, 56))
-    if fresh > 56:
-        drawn |= take(bits, fresh - 56) << 56
-    tail.unread, tail.random = 0, appended(tail.random, drawn, fresh)
-    return bits_at(tail.point, 0, known) << fresh | drawn
+    cdef int known = tail.unread
+    cdef int fresh = count - known
+    drawn = take(bits, min(fresh, <int>LOADED_BITS))
+    if fresh > LOADED_BITS:
+        drawn |= take(bits, fresh - LOADED_BITS) << LOADED_BITS
+    tail.unread = 0
+    tail.random = appended(tail.random, drawn, fresh)
+    return (bits_at(tail.point, 0, known) << fresh) | drawn
 
 
 cdef inline size_t skew_of(size_t message_bits) noexcept nogil:

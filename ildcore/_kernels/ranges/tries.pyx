@@ -1,7 +1,8 @@
 """What the block codes share: a word's message is floor(K times the lower end of its interval).
 
 To encode the message w is to draw one of the words whose intervals begin in [w / K, (w + 1) / K),
-in proportion to their lengths. docs/algorithms.md has a worked example, in the words used here.
+in proportion to their lengths. docs/algorithms.md has a worked example, in the words used here, and
+step T2 of docs/proofs.md shows that the draw is exact.
 
 No interval is longer than a sixteenth of 1 / K. So those words lie within seventeen sixteenths: the
 message's own sixteen, and the one beyond. A try draws one of the seventeen, and a point in it, and
@@ -23,7 +24,13 @@ from ..arithmetic.machine cimport word_bits
 from ..arithmetic.pool cimport BasePool
 from ..coders.coder cimport TOGETHER, pack
 from ..sampling.bit_source cimport next_attempt
-from .step cimport FIRST_BITS, add_windows
+from .step cimport BYTE_LETTERS, FIRST_BITS, add_windows, first_twice_width
+
+cdef enum:
+    BEYOND = 1 << GUARD    # the number of the sixteenth beyond
+    WINDOW_BYTES = 16
+    SPARE_WINDOWS = 4      # a step begins at most one window, and the start may take two
+    SPARE_POINT_WORDS = 4  # for its top bits, a carry, and the 16 bytes that `bits_at` loads
 
 GUARD_BITS = GUARD
 
@@ -39,16 +46,16 @@ cdef class TilingPool(BasePool):
         cdef TilingWorkspace work = TilingWorkspace()
         work.points = Buffer(TOGETHER * self.point_bytes)
         work.copies = Buffer(self.copy_bytes)
-        work.windows = Buffer(16 * (self.n + 4))
+        work.windows = Buffer(WINDOW_BYTES * (self.n + SPARE_WINDOWS))
         return work
 
 
 cdef size_t add_one(uint8_t* number, size_t bit, int sign) noexcept nogil:
-    """Add sign times 2^bit, and return a bound on the highest bit that changes."""
+    """Add sign times 2^bit, for a sign of 1 or -1. Return the bit length of what has changed."""
     cdef limb* at = <limb*>number
-    cdef limb step = <limb>1 << bit, before = at[0]
-    at[0] += sign * step
-    while (at[0] < before) == (sign > 0):
+    cdef limb before = at[0]
+    at[0] += sign * (<limb>1 << bit)
+    while (at[0] < before if sign > 0 else at[0] > before):  # the limb has wrapped around
         at += 1
         before = at[0]
         at[0] += sign
@@ -56,12 +63,18 @@ cdef size_t add_one(uint8_t* number, size_t bit, int sign) noexcept nogil:
 
 
 cdef class TilingCoder(Coder):
+    """The base of the two block codes. `copy_bytes` is the size of a workspace's `copies`."""
+
     def __init__(self, size_t n, K, size_t alphabet_size, size_t copy_bytes):
         cdef TilingPool pool = TilingPool()
         super().__init__(pool, K)
-        self.n, self.wide, self.point_bits = n, alphabet_size > 256, self.width + GUARD
-        self.point_bytes = 8 * (self.point_bits // 64 + 4)
-        pool.n, pool.point_bytes, pool.copy_bytes = n, self.point_bytes, copy_bytes
+        self.n = n
+        self.wide = alphabet_size > BYTE_LETTERS
+        self.point_bits = self.width + GUARD
+        self.point_bytes = sizeof(limb) * (self.point_bits // 64 + SPARE_POINT_WORDS)
+        pool.n = n
+        pool.point_bytes = self.point_bytes
+        pool.copy_bytes = copy_bytes
 
     cdef void follow_heads(self, Block* blocks, size_t count) noexcept nogil:
         pass
@@ -75,19 +88,23 @@ cdef class TilingCoder(Coder):
 
     cdef void begin(self, Block* block, const Int* message, uint8_t* point,
                     uint8_t* word) noexcept nogil:
-        cdef limb below = 0
+        """Set up a block, whose point is the message followed by the sixteenth 0."""
+        cdef limb below = 0  # the bits that are shifted out of the limb before
         cdef size_t i
         memset(point, 0, self.point_bytes)
         for i in range(<size_t>message.size):
-            (<limb*>point)[i] = limbs(message)[i] << GUARD | below
+            (<limb*>point)[i] = (limbs(message)[i] << GUARD) | below
             below = limbs(message)[i] >> (64 - GUARD)
         (<limb*>point)[message.size] = below
-        block.point, block.word = point, word
+        block.point = point
+        block.word = word
         self.rewind(block)
 
     cdef void rewind(self, Block* block) noexcept nogil:
         """Forget the head."""
-        block.head, block.done, block.state = Descent(<uint64_t>1 << 63, 0, 0), 0, NULL
+        block.head = Descent(first_twice_width(), 0, 0)
+        block.done = 0
+        block.state = NULL
         if self.width >= FIRST_BITS:
             block.head.offset = bits_at(block.point, self.point_bits - FIRST_BITS, FIRST_BITS)
             block.head.bits = FIRST_BITS
@@ -120,13 +137,13 @@ cdef class TilingCoder(Coder):
             sixteenth = take(bits, GUARD + 1)
             if bits.dry:
                 return False
-            if sixteenth > 1 << GUARD:  # 17 to 31 are drawn again
+            if sixteenth > BEYOND:  # 17 to 31 are drawn again
                 continue
             self.follow_heads(block, 1)  # the rest of the head, or all that `try_beyond` forgot
             if sixteenth == 0:
                 if not self.follow_tail(block, bits):
                     return False
-            elif sixteenth == 1 << GUARD:
+            elif sixteenth == BEYOND:
                 if self.try_beyond(block, bits):
                     return False
             else:
@@ -134,6 +151,7 @@ cdef class TilingCoder(Coder):
                 return True
 
     cdef int finish(self, Block* blocks, size_t count, BitSource* bits) except -1 nogil:
+        """Finish the words of blocks whose heads are done, one after the other."""
         cdef size_t i
         for i in range(count):
             if self.try_points(&blocks[i], bits):
@@ -149,7 +167,10 @@ cdef class TilingCoder(Coder):
 
     cdef Py_ssize_t write_rows(self, BaseWorkspace work, const uint8_t* rows, size_t count,
                                BitSource* bits, uint8_t* words, size_t word_bytes) except -1 nogil:
-        """If the random bits run out, all the blocks that were followed together are redone."""
+        """Encode rows of bits, several blocks together, and return the number that are done.
+
+        If the random bits run out, all the blocks that were followed together are redone.
+        """
         cdef uint8_t* points = <uint8_t*>(<TilingWorkspace>work).points.data
         cdef Block blocks[TOGETHER]
         cdef size_t done = 0, i, together
@@ -166,12 +187,14 @@ cdef class TilingCoder(Coder):
         return done
 
     cdef LowerEnd first_end(self, TilingWorkspace work) noexcept nogil:
-        memset(work.windows.data, 0, 16)
-        return LowerEnd(<uint64_t>1 << 63, FIRST_BITS + skew_of(self.width), 0, 0)
+        """The lower end of the empty prefix."""
+        memset(work.windows.data, 0, WINDOW_BYTES)
+        return LowerEnd(first_twice_width(), FIRST_BITS + skew_of(self.width), 0, 0)
 
     cdef int read(self, BaseWorkspace work, const uint8_t* word, Int* message) except -1 nogil:
+        """message = floor(K times the lower end)."""
         cdef LowerEnd end = self.first_end(<TilingWorkspace>work)
-        cdef size_t unit = self.width // 64
+        cdef size_t unit = self.width // 64  # the window whose unit is 1 / K
         if not self.find_lower_end(<TilingWorkspace>work, word, &end):
             return False
         add_windows(<uint64_t*>(<TilingWorkspace>work).windows.data, end.window, unit,

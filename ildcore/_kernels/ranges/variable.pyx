@@ -4,7 +4,7 @@ The point is the k bits of the message, and then random bits. The cell is the 2^
 points begin with the message. An `Encoder` or a `Decoder` serves one cover, a part at a time.
 """
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport SIZE_MAX, uint8_t, uint64_t
 
 import numpy as np
 
@@ -17,9 +17,20 @@ from .edges cimport (
 )
 from .model_weights cimport to_weights
 from .step cimport (
-    FIRST_BITS, Descent, LowerEnd, Piece, add_windows, appended, bits_at, by_weights, enter, hot,
-    rarely, weight_reached,
+    FIRST_BITS, Descent, LowerEnd, Piece, add_windows, appended, bits_at, by_weights, enter,
+    first_twice_width, hot, rarely, weight_reached,
 )
+
+cdef enum:
+    SUM_BITS = 63       # of a model's running sums
+    STEP_BITS = 64      # more than one step can read of the point
+    PADDING_BYTES = 16  # after the point, for `bits_at`
+    FIRST_WINDOW = 1    # of a call's cuts; window 0 is there to take their last carry
+
+
+cdef inline size_t letters_in(size_t size, bint wide) noexcept:
+    """The number of letters in so many bytes."""
+    return size // 2 if wide else size
 
 
 cdef class Weights:
@@ -31,16 +42,18 @@ cdef class Weights:
     cdef int dropped  # the bits that are cut from the sums
 
     def __init__(self, size_t count):
-        self.memory, self.count = Buffer(8 * count), count
+        self.memory = Buffer(sizeof(uint64_t) * count)
+        self.count = count
 
     def load(self, const uint8_t[::1] values, int places):
         """Take the bytes of `count` values, as model_weights.pxd says, and tell if they are fit."""
         with nogil:
             to_weights(&values[0], self.count, places, <uint64_t*>self.memory.data, &self.total)
-        self.dropped = word_bits(<uint64_t>(self.total >> 63))
+        self.dropped = word_bits(<uint64_t>(self.total >> SUM_BITS))
         return self.total > 0
 
     cdef Piece piece(self, uint64_t twice_width, size_t letter, uint128 below) noexcept nogil:
+        """The piece of a letter, given the sum of the weights below it."""
         cdef uint128 up_to = below + (<uint64_t*>self.memory.data)[letter]
         return by_weights(twice_width, below >> self.dropped, up_to >> self.dropped,
                           self.total >> self.dropped)
@@ -53,10 +66,13 @@ cdef class Weights:
         return self.piece(twice_width, letter, below)
 
     cdef size_t letter_of_point(self, const Descent* at, Piece* piece) noexcept nogil:
+        """The letter whose piece holds the point, and that piece."""
         cdef const uint64_t* weights = <uint64_t*>self.memory.data
-        cdef uint128 below = 0, goal = weight_reached(at, self.total >> self.dropped) + 1
-        cdef size_t letter = 0
+        # The least running sum whose cut lies beyond the point.
+        cdef uint128 goal = weight_reached(at, self.total >> self.dropped) + 1
         goal <<= self.dropped
+        cdef uint128 below = 0
+        cdef size_t letter = 0
         while below + weights[letter] < goal:
             below += weights[letter]
             letter += 1
@@ -77,13 +93,16 @@ cdef inline size_t follow_some(const Rows* rows, Descent* start, const Edge** la
     cdef const Edge* row
     cdef const Edge* edge
     cdef Piece piece
-    cdef uint64_t fraction = fraction_at(rows, &at), guess = fraction
+    cdef uint64_t fraction = fraction_at(rows, &at)
+    cdef uint64_t guess = fraction
     cdef size_t done = 0, i
     cdef int doublings
     while done < room and at.bits <= most_bits:
         row = row_after(rows, before)
         i = hint_of(row, guess, before.shift)[0]
-        edge, piece = row + i, piece_of(row + i, at.twice_width)
+        edge = row + i
+        piece = piece_of(edge, at.twice_width)
+        # One comparison serves both ends: an offset below the piece wraps around.
         if rarely(at.offset - piece.low >= piece.high - piece.low, False):
             edge = edge_of_point(guess_at(rows, before, fraction), &at, &piece)
             i = edge - row
@@ -93,14 +112,17 @@ cdef inline size_t follow_some(const Rows* rows, Descent* start, const Edge** la
         fraction = fraction_at(rows, &at)  # it need not wait for the lowest bits
         at.offset |= bits_at(point, fed - at.bits, doublings)
         store_letter(out, done, edge.letter, wide)
-        before, done = edge, done + 1
-    start[0], last[0] = at, before
+        before = edge
+        done += 1
+    start[0] = at
+    last[0] = before
     return done
 
 
 cdef hot follow_message(Rows rows, Descent* at, const Edge** last, const uint8_t* point, size_t fed,
                         size_t most_bits, uint8_t* out, size_t* done, size_t room,
                         bint wide) noexcept nogil:
+    """`follow_some`, compiled for each size of letter."""
     if wide:
         done[0] = follow_some(&rows, at, last, point, fed, most_bits, out, room, True)
     else:
@@ -108,12 +130,15 @@ cdef hot follow_message(Rows rows, Descent* at, const Edge** last, const uint8_t
 
 
 cdef class Encoder:
-    """`ends` has a flag for each letter, or is None. `table` is None for a model."""
+    """Follows one point, as far as its bits have been fed.
+
+    `table` is None for a model. `ends` has a flag for each letter, or is None.
+    """
 
     cdef EdgeTable table
     cdef const Edge* last
     cdef Descent at          # `bits` is 0 until the first of the point's have come
-    cdef bytes point         # its bits that are not read yet, little-endian, and 16 bytes more
+    cdef bytes point         # its bits that are not read yet, little-endian, and the padding
     cdef size_t fed          # the point's bits so far
     cdef uint64_t below      # its random bits so far as a number: how far it lies inside the cell
     cdef uint64_t above      # those bits inverted: how far from the cell's other end
@@ -124,14 +149,19 @@ cdef class Encoder:
     cdef public size_t message_bits
     """k. The caller must set it before it feeds any random bit."""
     cdef readonly size_t length
+    """The letters so far."""
     cdef readonly bint is_inside
     """Whether the interval lies inside the cell, so that the letters settle the message."""
 
     def __init__(self, EdgeTable table, size_t multiple_of, bytes ends):
-        self.table, self.multiple_of, self.ends = table, multiple_of, ends
+        self.table = table
+        self.multiple_of = multiple_of
+        self.ends = ends
         if table is not None:
             self.last = table.rows.start
-        self.point, self.message_bits, self.may_end = b"", <size_t>-1, ends is None
+        self.point = b""
+        self.message_bits = SIZE_MAX  # until it is known
+        self.may_end = ends is None
 
     @property
     def bits(self):
@@ -140,6 +170,7 @@ cdef class Encoder:
 
     @property
     def is_done(self):
+        """Whether the cover is complete."""
         return self.has_ended()
 
     @property
@@ -151,29 +182,33 @@ cdef class Encoder:
         return self.is_inside and self.may_end and self.length % self.multiple_of == 0
 
     cdef bint can_step(self) noexcept nogil:
-        return self.at.bits + 64 <= self.fed and not self.has_ended()
+        return self.at.bits + STEP_BITS <= self.fed and not self.has_ended()
 
     def feed(self, bytes data):
         """Append bits to the point, the highest of each byte first."""
         unread = self.point[:(self.fed - self.at.bits + 7) // 8]
-        self.point, self.fed = data[::-1] + unread + bytes(16), self.fed + 8 * len(data)
+        self.point = data[::-1] + unread + bytes(PADDING_BYTES)
+        self.fed += 8 * len(data)
         if self.at.bits == 0 and self.fed >= FIRST_BITS:
-            self.at = Descent(<uint64_t>1 << 63, 0, FIRST_BITS)
+            self.at = Descent(first_twice_width(), 0, FIRST_BITS)
             self.read_bits(self.point, FIRST_BITS)
 
     cdef void read_bits(self, const uint8_t* point, int count) noexcept nogil:
         """Fill the offset's lowest bits, and see whether the interval is inside the cell."""
         cdef uint64_t bits = bits_at(point, self.fed - self.at.bits, count)
         self.at.offset |= bits
-        if self.at.bits > self.message_bits:
-            count = min(<size_t>count, self.at.bits - self.message_bits)
-            self.below = appended(self.below, bits & ((1ULL << count) - 1), count)
-            self.above = appended(self.above, ~bits & ((1ULL << count) - 1), count)
-            self.is_inside = (self.at.offset <= self.below
-                              and (self.at.twice_width >> 1) - 1 - self.at.offset <= self.above)
+        if self.at.bits <= self.message_bits:
+            return
+        cdef int random_count = min(<size_t>count, self.at.bits - self.message_bits)
+        cdef uint64_t random_mask = (<uint64_t>1 << random_count) - 1
+        self.below = appended(self.below, bits & random_mask, random_count)
+        self.above = appended(self.above, ~bits & random_mask, random_count)
+        cdef uint64_t to_upper_end = (self.at.twice_width >> 1) - 1 - self.at.offset
+        self.is_inside = self.at.offset <= self.below and to_upper_end <= self.above
 
     cdef void take(self, Piece piece, size_t letter, const uint8_t* point,
                    const uint8_t* ends) noexcept nogil:
+        """Go into a letter's piece, and see whether the cover may end there."""
         self.read_bits(point, enter(&self.at, piece))
         self.length += 1
         self.may_end = ends == NULL or ends[letter]
@@ -188,11 +223,13 @@ cdef class Encoder:
         cdef const uint8_t* point = self.point
         cdef const uint8_t* ends = self.end_flags()
         cdef const Rows* rows = &self.table.rows
-        cdef size_t done = 0, room = len(out) >> wide, known = min(self.fed, self.message_bits)
+        cdef size_t room = letters_in(len(out), wide)
+        cdef size_t known = min(self.fed, self.message_bits)
+        cdef size_t done = 0
         cdef Piece piece
         with nogil:
-            if known >= 64:  # the message's own bits need no test for the end
-                follow_message(rows[0], &self.at, &self.last, point, self.fed, known - 64,
+            if known >= STEP_BITS:  # the message's own bits need no test for the end
+                follow_message(rows[0], &self.at, &self.last, point, self.fed, known - STEP_BITS,
                                &out[0], &done, room, wide)
                 self.length += done
             while done < room and self.can_step():
@@ -215,6 +252,7 @@ cdef class Encoder:
 
 cdef hot read_letters(Rows rows, LowerEnd* end, const Edge** last, const uint8_t* letters,
                       size_t* count, bint wide, uint64_t* windows) noexcept nogil:
+    """`read_some`, compiled for each size of letter. `count` gets the number that had a piece."""
     if wide:
         count[0] = read_some(&rows, end, last, letters, 2, count[0], windows)
     else:
@@ -222,7 +260,9 @@ cdef hot read_letters(Rows rows, LowerEnd* end, const Edge** last, const uint8_t
 
 
 cdef class Decoder:
-    """Each call narrows the interval, and returns by how much: its lower end X becomes
+    """Follows the interval of one cover. `table` is None for a model.
+
+    Each call narrows the interval, and returns by how much: its lower end X becomes
     X 2^doublings + rise. After a letter with no piece, it must not be called again.
     """
 
@@ -231,28 +271,34 @@ cdef class Decoder:
     cdef uint64_t twice_width
 
     def __init__(self, EdgeTable table):
-        self.table, self.twice_width = table, <uint64_t>1 << 63
+        self.table = table
+        self.twice_width = first_twice_width()
         if table is not None:
             self.last = table.rows.start
 
     @property
     def width(self):
-        """R."""
+        """The interval's width R."""
         return self.twice_width >> 1
 
     def read_table(self, const uint8_t[::1] letters, bint wide):
         """Return the number of letters before the first with no piece, the rise and doublings."""
-        cdef size_t count = len(letters) >> wide
-        cdef uint64_t[::1] windows = np.empty(2 * (count + 2), np.uint64)
-        cdef LowerEnd end = LowerEnd(self.twice_width, 64, 1, 0)  # window 0 takes the last carry
-        windows[:4] = 0
+        cdef size_t count = letters_in(len(letters), wide)
+        # A window takes two words, and each letter begins at most one more.
+        cdef uint64_t[::1] windows = np.empty(2 * (FIRST_WINDOW + 1 + count), np.uint64)
+        windows[:2 * (FIRST_WINDOW + 1)] = 0
+        cdef size_t first_place = 64 * FIRST_WINDOW
+        cdef LowerEnd end = LowerEnd(self.twice_width, first_place, FIRST_WINDOW, 0)
         with nogil:
             read_letters(self.table.rows, &end, &self.last, &letters[0], &count, wide, &windows[0])
         self.twice_width = end.twice_width
-        cdef Buffer total = Buffer(8 * (end.window + 1))
-        add_windows(&windows[0], end.window, end.window, <limb*>total.data)
-        cdef Int rise = view(<limb*>total.data, end.window + 1)
-        return count, export(&rise) << end.place - 64 * end.window >> 63, end.place - 64
+
+        cdef Buffer limbs = Buffer(sizeof(limb) * (end.window + 1))
+        add_windows(&windows[0], end.window, end.window, <limb*>limbs.data)
+        cdef Int total = view(<limb*>limbs.data, end.window + 1)
+        # The total is in units of the last window, and the rise in units of 2^-E.
+        rise = (export(&total) << (end.place - 64 * end.window)) >> 63
+        return count, rise, end.place - first_place
 
     def read_weights(self, Weights weights, size_t letter):
         """The same for one letter, which must be below the number of weights."""

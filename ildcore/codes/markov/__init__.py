@@ -1,1 +1,4 @@
-"""The block code for Markov targets. See `../tiling` too."""
+"""The block code for Markov targets. It builds on `../tiling`.
+
+It runs on `counts` and the `markov_*` files of `_kernels/ranges`.
+"""

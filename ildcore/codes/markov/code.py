@@ -22,17 +22,25 @@ from ..common.base import Code
 from ..common.blocks import CompiledBlocks
 from ..common.size import check_carries_bits
 from ..tiling.intervals import letter_frequencies
-from ..tiling.size import power_of_two
+from ..tiling.size import BLOCKS_TOGETHER, EXTRA_RANDOM_BITS, FIXED_FOOTPRINT, power_of_two
 from .bound import MarkovBound
-from .counts import Counts, MarkovTiling, counts_of
+from .counts import Counts, counts_of
+from .steps import MarkovTiling
 
 __all__ = ["MarkovCode"]
 
+# `letter_pmf` samples so many letters, or else so many words.
 _SAMPLED_LETTERS = 1 << 22
+_LEAST_SAMPLED_WORDS = 16
 _AS_THE_TARGET = 1e-3  # up to this divergence, a sample tells less than the target does
+
+_RANDOM_BITS_FACTOR = 1.25
+"""It is generous: a batch that runs out of random bits follows several messages a second time."""
 
 
 class _Blocks(CompiledBlocks):
+    """The block coder, which can name the letter at which a word stops being a codeword."""
+
     kernel: MarkovCoder
 
     def why_not(self, word: Letters) -> str:
@@ -112,25 +120,29 @@ class MarkovCode(Code[TargetT]):
         K: SupportsIndex | None = None,
         rate: Number | None = None,
     ) -> None:
-        target, n = as_any_target(target), block_length(n)
+        target = as_any_target(target)
+        n = block_length(n)
         check_carries_bits(target.branching)
         self._set(target=target, n=n, counts=counts_of(automaton_of(target), n))
         self._set(K=power_of_two(n, target.branching, bits, K, rate, self._check_room))
 
     def _check_room(self, bits: int) -> None:
-        if bits > (most := self.counts.most_bits()):
-            fit = f"at most {most} bits fit" if most >= 0 else "no bits fit"
-            is_stuck = self.counts.whole_periods and not self.counts.table.growth[-1]
+        """Refuse more bits than the target's paths have room for."""
+        counts = self.counts
+        most = counts.most_bits()
+        if bits <= most:
+            return
+        fit = f"at most {most} bits fit" if most >= 0 else "no bits fit"
+        advice = "Choose fewer bits, a larger n, or VariableLengthCode"
+        if counts.whole_periods and counts.growth(counts.period) == 0:
             advice = (
-                f"Only the first {self.counts.period:,} letters count, as some state has a single "
+                f"Only the first {counts.period:,} letters count, as some state has a single "
                 "path that long; choose fewer bits"
-                if is_stuck
-                else "Choose fewer bits, a larger n, or VariableLengthCode"
             )
-            raise ILDError(
-                f"K is 2**{show(bits)}, too many for the paths of {self.n:,} letters that this "
-                f"target has, less {GUARD_BITS} guard bits: {fit}. {advice}"
-            )
+        raise ILDError(
+            f"K is 2**{show(bits)}, too many for the paths of {self.n:,} letters that this "
+            f"target has, less {GUARD_BITS} guard bits: {fit}. {advice}"
+        )
 
     def rate_loss(self) -> float:
         """Find the rate that the code gives up against its source.
@@ -150,25 +162,42 @@ class MarkovCode(Code[TargetT]):
         return self.target.entropy - self.rate
 
     def _new_block_coder(self) -> CompiledBlocks:
-        counts, shares, size = self.counts, self.counts.shares, self.alphabet_size
-        tables = shares.for_encoder, shares.for_decoder, counts.table
+        counts = self.counts
         kernel = MarkovCoder(
-            self.n, mpz(self.K), size, *tables, counts.shifts, counts.at_risk(self.bits)
+            self.n,
+            mpz(self.K),
+            self.alphabet_size,
+            by_point=counts.shares.for_encoder,
+            by_letter=counts.shares.for_decoder,
+            counts=counts.table,
+            shifts=counts.shifts,
+            at_risk=counts.at_risk(self.bits),
         )
-        # Generous: a batch that runs out of random bits follows several messages a second time.
-        spare = max(counts.mean_surprisal - self.bits, 0)
-        random_bits = 1.25 * (spare + 80) + math.sqrt(self.n)
-        return _Blocks(kernel, self.n, size, "", self.bits + (1 << 16), random_bits, together=8)
+        spare_bits = max(counts.mean_surprisal - self.bits, 0)
+        deviation = math.sqrt(self.n)  # of a word's surprisal, roughly
+        return _Blocks(
+            kernel,
+            self.n,
+            self.alphabet_size,
+            reason="",  # `why_not` gives one for each word
+            footprint=self.bits + FIXED_FOOTPRINT,
+            random_bits=_RANDOM_BITS_FACTOR * (spare_bits + EXTRA_RANDOM_BITS) + deviation,
+            together=BLOCKS_TOGETHER,
+        )
 
     def _divergence(self) -> Interval:
-        return Interval(ZERO.lo, in_bits(MarkovBound(self.counts).nats(self.bits)).hi)
+        bound = MarkovBound(self.counts).nats(self.bits)
+        return Interval(ZERO.lo, in_bits(bound).hi)
 
     def _letter_pmf(self) -> Floats:
-        chain, size = self.counts.chain, self.alphabet_size
+        """From all words if they are few, else from the target if it is close, else by a sample."""
+        size = self.alphabet_size
         if are_few(self.target, self.n):
             return letter_frequencies(MarkovTiling(self.counts, self.bits).law(), size)
         if self.divergence() <= _AS_THE_TARGET or not self.bits:
+            chain = self.counts.chain
             return np.asarray(np.bincount(chain.letters, chain.edge_frequencies(self.n), size))
-        shape = max(16, _SAMPLED_LETTERS // self.n), self.bits
-        words = self.encode_bits(np.random.default_rng(0).integers(0, 2, shape, np.uint8), rng=0)
+        blocks = max(_LEAST_SAMPLED_WORDS, _SAMPLED_LETTERS // self.n)
+        messages = np.random.default_rng(0).integers(0, 2, (blocks, self.bits), np.uint8)
+        words = self.encode_bits(messages, rng=0)
         return np.bincount(words.ravel(), minlength=size) / words.size

@@ -5,13 +5,12 @@ a period T. A word is cut into periods from its start, and a later period of j l
 2^G(j) paths, which is at most its least N. docs/format.md fixes all of this.
 """
 
-import itertools
 import weakref
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._kernels.arithmetic.reals import Real
 from ..._kernels.ranges.counts import CountTable
 from ..._kernels.ranges.tries import GUARD_BITS
 from ..._support.frozen import lazy
@@ -19,10 +18,18 @@ from ..._support.progress import working
 from ...errors import LimitError
 from ...limits import MAX_STEERING_WORK
 from ...targets.automaton import Automaton
-from ..tiling.intervals import Cuts, Prefix, Step, Tiling
 from ..tiling.shares import Shares, shares_of
 
-_MOST_COUNTS, _MOST_TERMS = 1 << 25, 1 << 27  # in the table, and in the sums that fill it
+# The format's constants for the period.
+_USUAL_PERIOD = 4096
+_LEAST_LETTERS_A_STATE = 16
+_MOST_COUNTS = 1 << 25  # in the table
+_MOST_TERMS = 1 << 27  # in the sums that fill it
+_MOST_TERMS_OF_A_CYCLE = 1 << 29
+
+# `mean_surprisal` follows the chain for as many letters as this work allows, or else a few.
+_SURPRISAL_WORK = 1 << 25
+_LEAST_SURPRISAL_LETTERS = 16
 
 
 def _is_by_position(chain: Automaton) -> bool:
@@ -31,56 +38,79 @@ def _is_by_position(chain: Automaton) -> bool:
 
 
 def period_of(chain: Automaton, n: int) -> int:
-    """T. A multiple of the states suits a cycle of pmfs, whose periods then all begin alike."""
-    states, edges = chain.states, len(chain.heads)
-    period = min(states * max(16, 4096 // states), _MOST_COUNTS // states, _MOST_TERMS // edges)
-    if states**2 <= _MOST_COUNTS and states * edges <= 4 * _MOST_TERMS and _is_by_position(chain):
+    """T, the letters in a period.
+
+    A cycle of pmfs gets a multiple of its states, if one fits. Its periods then all begin alike.
+    """
+    states = chain.states
+    edges = len(chain.heads)
+    wanted = states * max(_LEAST_LETTERS_A_STATE, _USUAL_PERIOD // states)
+    period = min(wanted, _MOST_COUNTS // states, _MOST_TERMS // edges)
+    one_cycle_fits = states**2 <= _MOST_COUNTS and states * edges <= _MOST_TERMS_OF_A_CYCLE
+    if one_cycle_fits and _is_by_position(chain):
         period = states * max(1, period // states)
     return min(n, period)
 
 
 class Counts:
-    """For blocks of n letters. Only tests choose the period."""
+    """The counts and the periods for blocks of n letters. Only tests choose the period.
+
+    A word has `whole_periods` of T letters, and then a last one of `last_period`, from 1 to T.
+    """
 
     def __init__(self, shares: Shares, n: int, period: int | None = None) -> None:
-        self.shares, self.chain, self.n = shares, shares.chain, n
-        if n * (widest := int(self.chain.degrees.max())) > MAX_STEERING_WORK:
+        chain = shares.chain
+        widest = int(chain.degrees.max())
+        if n * widest > MAX_STEERING_WORK:
             raise LimitError(
                 f"n times the {widest:,} edges of the widest state is past the limit of "
                 f"{MAX_STEERING_WORK:,}; choose a smaller n, or VariableLengthCode"
             )
-        self.period = period or period_of(self.chain, n)
-        self.whole_periods, self.last_period = (n - 1) // self.period, (n - 1) % self.period + 1
+        self.shares = shares
+        self.chain = chain
+        self.n = n
+        self.period = period or period_of(chain, n)
+        self.whole_periods = (n - 1) // self.period
+        self.last_period = n - self.whole_periods * self.period
         with working("counting the paths"):
-            self.table = CountTable(
-                self.chain.offsets, self.chain.heads, self.period, shares.precision
-            )
-        self.moments: dict[int, Any] = {}
-        """What the bound has found so far. It is the same for all sizes."""
+            self.table = CountTable(chain.offsets, chain.heads, self.period, shares.precision)
+        self.logs_at_start: dict[int, tuple[Real, Real]] = {}
+        """What the bound has found so far, for each t. It is the same for all sizes."""
+
+    def growth(self, j: int) -> int:
+        """G(j): the floor of log2 of the least N(j, s)."""
+        return int(self.table.growth[j])
 
     @lazy
     def shifts(self) -> NDArray[np.int64]:
         """For each period, the sum of G over the later ones."""
-        growth, later = self.table.growth, np.arange(self.whole_periods)[::-1]
-        return np.append(growth[self.last_period] + later * growth[self.period], 0)
+        later_whole_periods = np.arange(self.whole_periods, dtype=np.int64)[::-1]
+        of_whole = self.growth(self.last_period) + later_whole_periods * self.growth(self.period)
+        return np.append(of_whole, 0)
 
     def most_bits(self, guard_bits: int = GUARD_BITS) -> int:
         """The largest k for which steered letters alone make every word short enough."""
-        return self.table.count(self.period, 0)[1] + int(self.shifts[0]) - guard_bits
+        _, log_of_count = self.table.count(self.period, 0)
+        return log_of_count + int(self.shifts[0]) - guard_bits
 
     def at_risk(self, bits: int) -> NDArray[np.uint32]:
-        """For each i, the number of last letters after which some state counts fewer than 2^i."""
+        """For each i, the number of last letters after which some state has less room than 2^i.
+
+        The room is N(j, s) 2^shift. The kernel asks for i up to k + g + 1.
+        """
         growth = self.table.growth
-        earlier = self.shifts[:-1][::-1, None] + growth[: self.period]
-        least = np.append(growth[: self.last_period], earlier)
-        return np.searchsorted(least, np.arange(bits + GUARD_BITS + 2)).astype(np.uint32)
+        shifts_backwards = self.shifts[:-1][::-1]
+        in_whole_periods = shifts_backwards[:, None] + growth[: self.period]
+        # Entry r is the floor of log2 of the least room with r letters left. It never falls.
+        least_logs = np.append(growth[: self.last_period], in_whole_periods)
+        return np.searchsorted(least_logs, np.arange(bits + GUARD_BITS + 2)).astype(np.uint32)
 
     @lazy
     def mean_surprisal(self) -> float:
-        """About that of n letters of the target, in bits. It decides no codeword."""
+        """About the mean surprisal of n letters of the target, in bits. It decides no codeword."""
         chain = self.chain
-        work = chain.states if _is_by_position(chain) else len(chain.heads)  # for each letter
-        letters = min(self.n, max(16, (1 << 25) // work))
+        work_a_letter = chain.states if _is_by_position(chain) else len(chain.heads)
+        letters = min(self.n, max(_LEAST_SURPRISAL_LETTERS, _SURPRISAL_WORK // work_a_letter))
         return self.n * float((chain.edge_frequencies(letters) * chain.surprisals).sum())
 
 
@@ -88,38 +118,6 @@ _in_use: weakref.WeakValueDictionary[tuple[bytes, int], Counts] = weakref.WeakVa
 
 
 def counts_of(chain: Automaton, n: int) -> Counts:
-    """Codes that differ only in their size share one table, for as long as any of them lives."""
+    """The counts for n letters. Codes that differ only in size share them, while any one lives."""
     key = chain.digest, n
     return _in_use.get(key) or _in_use.setdefault(key, Counts(shares_of(chain), n))
-
-
-class MarkovTiling(Tiling):
-    def __init__(self, counts: Counts, bits: int, guard_bits: int = GUARD_BITS) -> None:
-        super().__init__(counts.n, bits, counts.shares.precision, guard_bits)
-        self.counts = counts
-
-    def step(self, prefix: Prefix, done: int) -> Step:
-        counts, step = self.counts, self.counts.shares.step(prefix.state, prefix.width)
-        period = done // counts.period
-        left = min((period + 1) * counts.period, self.n) - done
-        ahead = [counts.table.count(left - 1, state) for state in step.states]
-        # A piece may have N(left - 1, next) 2^(shift - k - g) of [0, 1), and N = mantissa 2^places.
-        scale = prefix.exponent + int(counts.shifts[period]) - self.bits - self.guard_bits
-        scale -= counts.table.mantissa_bits - 1
-        if not prefix.has_switched and all(
-            _is_at_most(step.cuts[i + 1] - step.cuts[i], mantissa, log + scale)
-            for i, (mantissa, log) in enumerate(ahead)
-        ):
-            return step
-        sums = [0, *itertools.accumulate(steering_weights(ahead))]
-        return step._replace(cuts=Cuts(prefix.width, sums), has_switched=True)
-
-
-def steering_weights(counts: list[tuple[int, int]]) -> list[int]:
-    """w(a), from the next states' counts as `CountTable.count` gives them."""
-    top = max(log for _, log in counts)
-    return [mantissa >> top - log for mantissa, log in counts]
-
-
-def _is_at_most(piece: int, mantissa: int, places: int) -> bool:
-    return piece <= (mantissa << min(places, 64) if places >= 0 else mantissa >> -places)

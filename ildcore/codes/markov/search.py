@@ -14,41 +14,57 @@ from .bound import MarkovBound
 from .code import MarkovCode
 from .counts import counts_of
 
+# Other values could change the code that `design_for_bits` gives.
 _SECANT_STEPS = 8
+_SPARE_LETTERS = 16  # in the first n, beyond those that the bits would fill
+_MOST_FACTOR = 4  # by which one step may raise or lower n
 
 
 def most_bits(search: Search) -> Code | None:
+    """The code with the most bits whose bound meets the budget, if there is one."""
     counts = counts_of(automaton_of(search.target), search.n)
     bound = MarkovBound(counts)
     search.check_floor(bound.floor, "a Markov code")
     search.most = min(search.most, counts.most_bits())
-    return search.best(
-        search.attempt_by(bound.nats, MarkovCode), lambda: bound.bits_near(search.nats)
-    )
+    attempt = search.attempt_by(bound.nats, MarkovCode)
+    return search.best(attempt, guess=lambda: bound.bits_near(search.nats))
 
 
 def length_near(target: Any, bits: int, budget: mpq) -> int:
     """About the n at which so many bits meet the budget, by the secant method in integers."""
-    n, known = min(MAX_N, 16 + bits // (target.branching - 1).bit_length()), (0, 0)
+    bits_a_letter = (target.branching - 1).bit_length()  # at most
+    n = min(MAX_N, _SPARE_LETTERS + bits // bits_a_letter)
+    if not budget:
+        return n
+    last_n = last_carried = 0
     with contextlib.suppress(ILDError):  # the search that starts here will meet it again
-        for _ in range(_SECANT_STEPS if budget else 0):
-            carried = code.bits if (code := most_bits(Search(target, n, budget))) else 0
-            run, rise = n - known[0], carried - known[1]
-            step = (bits - carried) * run // rise if run * rise > 0 else 3 * n * (carried < bits)
-            n, known = min(max(n + step, n // 4, 1), 4 * n, MAX_N), (n, carried)
-            if abs(n - known[0]) < 2:
+        for _ in range(_SECANT_STEPS):
+            code = most_bits(Search(target, n, budget))
+            carried = code.bits if code else 0
+            run = n - last_n
+            rise = carried - last_carried
+            if run * rise > 0:
+                wanted = n + (bits - carried) * run // rise
+            elif carried < bits:  # the secant does not rise, and so tells nothing
+                wanted = _MOST_FACTOR * n
+            else:
+                wanted = n
+            last_n, last_carried = n, carried
+            n = min(max(wanted, n // _MOST_FACTOR, 1), _MOST_FACTOR * n, MAX_N)
+            if abs(n - last_n) <= 1:
                 break
     return n
 
 
 def advice(code: Code | None) -> str | None:
-    """What `design` has to say of its result besides, if anything."""
+    """What `design` says when it finds no code, or one with under half of a block's entropy."""
     cause = (
         "A fixed rate must allow for the likeliest words, so a short block or a loop of little "
         "entropy costs it dearly. VariableLengthCode carries the full entropy rate"
     )
     if not isinstance(code, MarkovCode):
         return cause
-    if 2 * code.bits >= (mean := code.counts.mean_surprisal):
+    entropy = code.counts.mean_surprisal
+    if 2 * code.bits >= entropy:
         return None
-    return f"this code carries {code.bits:,} of the about {mean:,.0f} bits in a block. {cause}"
+    return f"this code carries {code.bits:,} of the about {entropy:,.0f} bits in a block. {cause}"

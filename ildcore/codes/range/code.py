@@ -27,26 +27,32 @@ from ..common.base import Code
 from ..common.blocks import CompiledBlocks
 from ..common.size import check_carries_bits
 from ..tiling.intervals import letter_frequencies
-from ..tiling.size import power_of_two
+from ..tiling.size import BLOCKS_TOGETHER, EXTRA_RANDOM_BITS, FIXED_FOOTPRINT, power_of_two
 from .bound import RangeBound
 from .kernel import kernel_of
-from .steps import LOG_BITS, RangeTiling, Steps, steps_of
+from .steps import RangeTiling, Steps, steps_of
 
 __all__ = ["RangeCode"]
 
+# The mean number of uniform letters comes from a sample of so many letters, within these limits.
 _SAMPLED_LETTERS = 1 << 24
+_LEAST_SAMPLED_WORDS = 16
+_MOST_SAMPLED_WORDS = 1 << 14
+
+_RANDOM_BITS_FACTOR = 1.125
+"""It is generous: a batch that runs out of random bits follows several messages a second time."""
 
 
-def check_room(steps: Steps, n: int, bits: int) -> None:
-    """The steering rule needs n L >= k + g."""
+def _check_room(steps: Steps, n: int, bits: int) -> None:
+    """Refuse more bits than the steering rule can serve. It needs n L >= k + g."""
     check_carries_bits(len(steps.letters))
-    if bits > (most := steps.most_bits(n)):
-        needed = -(-(bits + GUARD_BITS << LOG_BITS) // steps.log_letters)
+    most = steps.most_bits(n)
+    if bits > most:
         fewer = f"at most {most} bits, or " if most >= 0 else ""
         raise ILDError(
             f"K is 2**{show(bits)}, too many for {n:,} letters out of {len(steps.letters):,}, as a "
-            f"range code keeps {GUARD_BITS} guard bits; choose {fewer}an n from {show(needed)} up, "
-            "or LLFCode"
+            f"range code keeps {GUARD_BITS} guard bits; choose {fewer}an n from "
+            f"{show(steps.least_letters(bits))} up, or LLFCode"
         )
 
 
@@ -99,9 +105,10 @@ class RangeCode(Code[Target]):
         K: SupportsIndex | None = None,
         rate: Number | None = None,
     ) -> None:
-        target, n = as_target(pmf), block_length(n)
+        target = as_target(pmf)
+        n = block_length(n)
         steps = steps_of(target)
-        check = functools.partial(check_room, steps, n)
+        check = functools.partial(_check_room, steps, n)
         K = power_of_two(n, target.support_size, bits, K, rate, check)
         self._set(target=target, n=n, K=K, steps=steps)
 
@@ -126,21 +133,25 @@ class RangeCode(Code[Target]):
         """
         if self._law:
             return -math.fsum(p * math.log2(p) for p in self._law.values()) - self.bits
-        gain = math.log2(self.target.support_size) - self.target.entropy
-        return self.n * self.target.entropy + self._uniform_letters * gain - self.bits
+        entropy = self.target.entropy
+        gain_when_uniform = math.log2(self.target.support_size) - entropy
+        return self.n * entropy + self._uniform_letters * gain_when_uniform - self.bits
 
     @lazy
     def _kernel(self) -> RangeCoder:
         return kernel_of(self.steps, self.n, self.K)
 
     def _new_block_coder(self) -> CompiledBlocks:
-        reason = "it has a letter so rare that its interval is empty"
-        # Generous: a batch that runs out of random bits follows several messages a second time.
-        deviation = math.sqrt(self.n * self.target.varentropy)
-        random_bits = 1.125 * (one_to_many.spare_bits(self) + 80) + deviation / 2
-        footprint = self.bits + (1 << 16)
+        spare_bits = one_to_many.spare_bits(self)
+        deviation = math.sqrt(self.n * self.target.varentropy)  # of a word's surprisal
         return CompiledBlocks(
-            self._kernel, self.n, self.alphabet_size, reason, footprint, random_bits, together=8
+            self._kernel,
+            self.n,
+            self.alphabet_size,
+            reason="it has a letter so rare that its interval is empty",
+            footprint=self.bits + FIXED_FOOTPRINT,
+            random_bits=_RANDOM_BITS_FACTOR * (spare_bits + EXTRA_RANDOM_BITS) + deviation / 2,
+            together=BLOCKS_TOGETHER,
         )
 
     def _divergence(self) -> Interval:
@@ -148,30 +159,35 @@ class RangeCode(Code[Target]):
         return Interval(quick_limit(self.target, self.n, self.K).lo, upper.hi)
 
     def _letter_pmf(self) -> Floats:
-        """Under P', each letter follows the target, or is one of the uniform ones."""
+        """From all words if they are few. Else from P', whose letters follow Q or are uniform."""
         if self._law:
             return letter_frequencies(self._law, self.alphabet_size)
-        pmf, uniform = np.zeros(self.alphabet_size), self._uniform_letters / self.n
-        target = np.array([ratio(w, self.target.total) for w in self.steps.weights])
-        pmf[self.steps.letters] = target + (1 / len(target) - target) * uniform
+        Q = np.array([ratio(weight, self.target.total) for weight in self.steps.weights])
+        uniform_fraction = self._uniform_letters / self.n
+        pmf = np.zeros(self.alphabet_size)
+        pmf[self.steps.letters] = Q + (1 / len(Q) - Q) * uniform_fraction
         return pmf
 
     @lazy
     def _law(self) -> dict[tuple[int, ...], float] | None:
         """The probability of each word, if the words are few."""
-        is_small = are_few(self.target, self.n)
-        return RangeTiling(self.steps, self.n, self.bits).law() if is_small else None
+        if not are_few(self.target, self.n):
+            return None
+        return RangeTiling(self.steps, self.n, self.bits).law()
 
     @lazy
     def _uniform_letters(self) -> float:
-        """Their mean number in a word, from a fixed sample, and within what is proven."""
-        most = float(RangeBound(self.steps, self.n).steering(self.bits)[1])
-        blocks = min(1 << 14, max(16, _SAMPLED_LETTERS // self.n))
-        if most * blocks < 1:  # the sample would show none
+        """The mean number of uniform letters in a word: by a fixed sample, within its bound."""
+        _, bound = RangeBound(self.steps, self.n).steering(self.bits)
+        most = float(bound)
+        words = min(_MOST_SAMPLED_WORDS, max(_LEAST_SAMPLED_WORDS, _SAMPLED_LETTERS // self.n))
+        if most * words < 1:  # the sample would show none
             return 0.0
-        source, total = Source(0), 0
         require(self.block_coder.footprint)
-        for _ in range(blocks):
-            word = self.block_coder.write(mpz(source.getrandbits(self.bits)), source)
+        source = Source(0)
+        total = 0
+        for _ in range(words):
+            message = mpz(source.getrandbits(self.bits))
+            word = self.block_coder.write(message, source)
             total += self._kernel.uniform_letters(raw(word))
-        return min(total / blocks, most)
+        return min(total / words, most)

@@ -15,12 +15,21 @@ from ..._kernels.ranges.tries import GUARD_BITS
 from ..._support.arrays import Letters, letter_dtype
 from ..._support.frozen import lazy
 from ...targets.iid import Target
-from ..tiling.intervals import WIDTH_BITS, Cuts, Prefix, Step, Tiling, log2_floor
+from ..tiling.intervals import WIDTH_BITS, Cuts, Pieces, Prefix, Tiling
+from ..tiling.logarithm import log2_floor
+from ..tiling.shares import CUT_ERROR
 
-LOG_BITS = 32  # after the point, in L
+L_PLACES = 32
+"""The bits after the point in L, which is a little below log2 m."""
 
-_MOST_TUPLES, _MOST_PAIRS = 1024, 4096  # more would crowd the processor's nearest cache
+_UNIFORM_ROUNDING_BITS = 3
+"""Rounding raises log2 of a uniform letter's probability by less than 2^3 m / 2^precision."""
+
+# The format's constants for the length of a tuple.
 _LONGEST_TUPLE = 8  # letters: one machine word
+_MOST_LETTERS_FOR_TUPLES = 256  # so that a letter is one byte
+_MOST_TUPLES = 1024  # more would crowd the processor's nearest cache
+_MOST_PAIRS = 4096
 _RAREST_TUPLE_BITS = 30  # rarer tuples would raise the divergence that rounding causes
 
 
@@ -28,21 +37,37 @@ class Steps:
     """The three kinds of step for one target. Only tests lower the precision."""
 
     def __init__(self, target: Target, precision: int = WIDTH_BITS) -> None:
-        self.target, self.precision = target, precision
+        self.target = target
+        self.precision = precision
         self.letters = [letter for letter, weight in enumerate(target.weights) if weight]
+        """The m possible ones."""
         self.weights = [mpz(target.weights[letter]) for letter in self.letters]
-        m = len(self.letters)
-        places = min(LOG_BITS, precision - 3 - m.bit_length())
-        self.log_letters = (log2_floor(m, places) - 1) << (LOG_BITS - places)
-        """L 2^32. A uniform step shrinks an interval by 2^-L or more, rounding included."""
+        self.scaled_L = self._scaled_L()
+        """L 2^32, the format's l. A uniform step shrinks an interval by 2^-L or more."""
         self.tuple_length = self._tuple_length()
 
+    def _scaled_L(self) -> int:
+        """log2 m rounded down, less one unit of its last place, which makes up for rounding.
+
+        At a lower precision that takes a larger unit.
+        """
+        m = len(self.letters)
+        places = min(L_PLACES, self.precision - _UNIFORM_ROUNDING_BITS - m.bit_length())
+        return (log2_floor(m, places) - 1) << (L_PLACES - places)
+
     def _tuple_length(self) -> int:
-        m, least, total = len(self.letters), min(self.weights), mpz(self.target.total)
-        rarest = min(_RAREST_TUPLE_BITS, self.precision // 2)
-        lengths = range(2, _LONGEST_TUPLE + 1) if len(self.target) <= 256 else ()
-        few = (t for t in lengths if m**t <= (_MOST_PAIRS if t == 2 else _MOST_TUPLES))
-        return max((t for t in few if least**t << rarest >= total**t), default=1)
+        """The longest tuples that are neither too many nor too rare, or else 1."""
+        if len(self.target) > _MOST_LETTERS_FOR_TUPLES:
+            return 1
+        m = len(self.letters)
+        least_weight = min(self.weights)
+        total = mpz(self.target.total)
+        rarest_bits = min(_RAREST_TUPLE_BITS, self.precision // 2)
+        for length in range(_LONGEST_TUPLE, 1, -1):
+            are_few = m**length <= (_MOST_PAIRS if length == 2 else _MOST_TUPLES)
+            if are_few and ((least_weight**length) << rarest_bits) >= total**length:
+                return length
+        return 1
 
     def spelling(self, length: int) -> Letters:
         """The tuples of so many possible letters, a row each, in dictionary order."""
@@ -51,52 +76,78 @@ class Steps:
         return np.ascontiguousarray(letters[digits.T])
 
     def _cumulative_shares(self, length: int) -> list[int]:
-        """Each tuple gets a little less than its probability, and the most likely one the rest."""
-        scale, whole = mpz(self.target.total) ** length, 1 << self.precision
+        """The running sums of the shares of all tuples of so many letters.
+
+        Each gets a little less than its probability, and the most likely one the rest.
+        """
+        total = mpz(self.target.total) ** length
 
         @functools.cache
         def share(weights: tuple[mpz, ...]) -> int:
-            return max(0, int((math.prod(weights) << self.precision) // scale) - 2)
+            rounded_down = (math.prod(weights) << self.precision) // total
+            return max(0, int(rounded_down) - CUT_ERROR)
 
-        shares = [share(tuple(sorted(w))) for w in itertools.product(self.weights, repeat=length)]
-        likeliest, m = self.weights.index(max(self.weights)), len(self.weights)
-        shares[sum(likeliest * m**i for i in range(length))] += whole - sum(shares)
+        tuples = itertools.product(self.weights, repeat=length)
+        shares = [share(tuple(sorted(weights))) for weights in tuples]
+        m = len(self.letters)
+        likeliest_digit = self.weights.index(max(self.weights))
+        likeliest_tuple = sum(likeliest_digit * m**i for i in range(length))
+        shares[likeliest_tuple] += (1 << self.precision) - sum(shares)
         return [0, *itertools.accumulate(shares)]
 
     @lazy
     def singles(self) -> list[int]:
+        """The cumulative shares of a target step of one letter."""
         return self._cumulative_shares(1)
 
     @lazy
     def tuples(self) -> list[int]:
+        """The cumulative shares of a target step of `tuple_length` letters."""
         length = self.tuple_length
         return self._cumulative_shares(length) if length > 1 else self.singles
 
     @lazy
     def uniform(self) -> list[int]:
+        """The cumulative shares of a uniform step."""
         m = len(self.letters)
         return [(a << self.precision) // m for a in range(m + 1)]
 
     def most_bits(self, n: int, guard_bits: int = GUARD_BITS) -> int:
         """The largest k with n L >= k + g: the most that uniform letters alone can carry."""
-        return (n * self.log_letters >> LOG_BITS) - guard_bits
+        return ((n * self.scaled_L) >> L_PLACES) - guard_bits
+
+    def least_letters(self, bits: int) -> int:
+        """The least n with n L >= k + g."""
+        needed = (bits + GUARD_BITS) << L_PLACES
+        return (needed + self.scaled_L - 1) // self.scaled_L
 
 
-steps_of = functools.lru_cache(2)(Steps)
+steps_of = functools.lru_cache(maxsize=2)(Steps)
 
 
 class RangeTiling(Tiling):
+    """Tuples or else single letters while the steering rule allows them, and then uniform ones."""
+
     def __init__(self, steps: Steps, n: int, bits: int, guard_bits: int = GUARD_BITS) -> None:
         super().__init__(n, bits, steps.precision, guard_bits)
-        self.steps, lengths = steps, (1, steps.tuple_length)
-        self._symbols = {t: list(itertools.product(steps.letters, repeat=t)) for t in lengths}
-        self._states = [0] * len(self._symbols[steps.tuple_length])
+        self.steps = steps
+        self._symbols = {
+            length: list(itertools.product(steps.letters, repeat=length))
+            for length in (1, steps.tuple_length)
+        }
+        self._states = [0] * len(self._symbols[steps.tuple_length])  # there is only one
 
-    def step(self, prefix: Prefix, done: int) -> Step:
+    def step(self, prefix: Prefix, done: int) -> Pieces:
         steps = self.steps
-        spare = prefix.exponent - self.precision - self.bits - self.guard_bits << LOG_BITS
-        for shares, length in ((steps.tuples, steps.tuple_length), (steps.singles, 1)):
-            left = self.n - done - length
-            if not prefix.has_switched and left >= 0 and spare + left * steps.log_letters >= 0:
-                return Step(Cuts(prefix.width, shares), self._symbols[length], self._states, False)
-        return Step(Cuts(prefix.width, steps.uniform), self._symbols[1], self._states, True)
+        if not prefix.has_switched:
+            for sums, length in ((steps.tuples, steps.tuple_length), (steps.singles, 1)):
+                if self._allows(prefix.exponent, self.n - done - length):
+                    cuts = Cuts(prefix.width, sums)
+                    return Pieces(cuts, self._symbols[length], self._states, has_switched=False)
+        cuts = Cuts(prefix.width, steps.uniform)
+        return Pieces(cuts, self._symbols[1], self._states, has_switched=True)
+
+    def _allows(self, E: int, left: int) -> bool:
+        """The steering rule, for a step with `left` letters after it: E - 63 + left L >= k + g."""
+        lacking = self.bits + self.guard_bits + self.precision - E
+        return left >= 0 and left * self.steps.scaled_L >= (lacking << L_PLACES)

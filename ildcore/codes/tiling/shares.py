@@ -1,11 +1,12 @@
-"""The shares of a Markov target's edges, and what their rounding costs.
+"""The shares of a step, and what their rounding costs. T4 and S1 are steps of docs/proofs.md.
 
-As in the range code, each edge gets a little less than its probability, and the likeliest edge of a
-state the rest.
+Each symbol gets a little less than its probability, and the likeliest one the rest. `Shares` has
+them for the edges of a Markov target. Errors are counted in units of 2^-63, which is a share of 1.
 """
 
 import functools
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,41 +14,69 @@ from numpy.typing import NDArray
 from ..._kernels.arithmetic.reals import Real, real
 from ..._kernels.ranges.edges import EdgeTable
 from ..._support.frozen import lazy
-from ...measures import interval
+from ...measures.interval import PRECISION
 from ...targets.automaton import Automaton
-from .intervals import WIDTH_BITS, Cuts, Step
+from .intervals import WIDTH_BITS, Cuts, Pieces
+
+CUT_ERROR = 2
+"""T4: a piece is within this of its share, as the width is at least 2^62.
+
+So a share is its probability rounded down, less this, and the piece is never above the probability.
+"""
+
+SHARE_ERROR = CUT_ERROR + 1
+"""T4: but for the likeliest, a share is less than this below its probability."""
+
+PIECE_ERROR = SHARE_ERROR + CUT_ERROR
+"""T4's d: but for the likeliest, a piece is at most this far below its probability."""
 
 _BATCH = 1 << 18  # edges whose long products are in memory at once
+_CACHED_ROWS = 1 << 12
+
+
+class StateRow(NamedTuple):
+    """The edges of one state, as plain integers."""
+
+    sums: list[int]  # the running sums of their shares, from 0
+    letters: list[tuple[int, ...]]
+    heads: list[int]
 
 
 class Shares:
-    """Only tests lower the precision, and then have no use for the kernel's tables."""
+    """The shares of a chain's edges.
+
+    Only tests lower the precision, and then have no use for the kernel's tables.
+    """
 
     def __init__(self, chain: Automaton, precision: int = WIDTH_BITS) -> None:
-        self.chain, self.precision = chain, precision
-        self.row = functools.lru_cache(1 << 12)(self._row)
+        self.chain = chain
+        self.precision = precision
+        self.row = functools.lru_cache(_CACHED_ROWS)(self._row)
 
     @lazy
     def of_edges(self) -> NDArray[np.uint64]:
-        chain, firsts = self.chain, self.chain.offsets[:-1]
-        is_top = chain.weights == np.maximum.reduceat(chain.weights, firsts)[chain.tails]
-        tops = np.flatnonzero(is_top)
-        tops = tops[np.searchsorted(tops, firsts)]  # the first among equals
-        others = np.delete(np.arange(len(is_top)), tops)
-        shares = np.zeros(len(is_top), np.uint64)
+        """The share of each edge. Those of one state sum to 2^precision."""
+        chain = self.chain
+        likeliest = _likeliest_edges(chain)
+        others = np.delete(np.arange(len(chain.heads)), likeliest)
+        shares = np.zeros(len(chain.heads), np.uint64)
         for edges in np.split(others, range(_BATCH, len(others), _BATCH)):
             scaled = chain.weights[edges].astype(object) << self.precision
-            shares[edges] = np.maximum(scaled // chain.totals[chain.tails[edges]] - 2, 0)
-        shares[tops] = np.uint64(1 << self.precision) - np.add.reduceat(shares, firsts)
+            rounded_down = scaled // chain.totals[chain.tails[edges]]
+            shares[edges] = np.maximum(rounded_down - CUT_ERROR, 0)
+        taken = np.add.reduceat(shares, chain.offsets[:-1])
+        shares[likeliest] = np.uint64(1 << self.precision) - taken
         return shares
 
     @lazy
     def for_encoder(self) -> EdgeTable:
-        return self._table(False)
+        """The kernel's table that finds an edge by a point."""
+        return self._table(for_decoder=False)
 
     @lazy
     def for_decoder(self) -> EdgeTable:
-        return self._table(True)
+        """The kernel's table that finds an edge by its letter."""
+        return self._table(for_decoder=True)
 
     def _table(self, for_decoder: bool) -> EdgeTable:
         chain = self.chain
@@ -55,30 +84,39 @@ class Shares:
 
     @lazy
     def step_cost(self) -> Real:
-        """At least the chi-square distance from the target of a step that follows it, in any state.
+        """S1's rho: at least the divergence, in nats, of a target step in any state.
 
-        No edge but the likeliest is likelier than under Q, or less likely by more than d. Each adds
-        at most the smaller of Q and d^2 / Q. The likeliest of N edges has Q >= 1 / N, and gains at
-        most (N - 1) d.
+        rho = (m - 1) d^2 (1 / q_min + m^2), where no state has more than m edges.
         """
-        most, least = int(self.chain.degrees.max()), int(self.of_edges.min())
-        d = real(5, interval.PRECISION, -self.precision)
-        rarest = real(least + 2, interval.PRECISION, -self.precision)
-        return d.power(2) * (1 / rarest + most**2) * (most - 1)
+        m = int(self.chain.degrees.max())
+        d = real(PIECE_ERROR, PRECISION, -self.precision)
+        q_min = real(int(self.of_edges.min()) + CUT_ERROR, PRECISION, -self.precision)
+        return d.power(2) * (1 / q_min + m**2) * (m - 1)
 
-    def _row(self, state: int) -> tuple[list[int], list[tuple[int, ...]], list[int]]:
-        """A state's running sums of shares, and its letters and next states, as plain integers."""
-        chain, edges = self.chain, slice(*self.chain.offsets[state : state + 2])
-        sums = [0, *itertools.accumulate(self.of_edges[edges].tolist())]
-        return sums, list(zip(chain.letters[edges].tolist())), chain.heads[edges].tolist()
+    def _row(self, state: int) -> StateRow:
+        chain = self.chain
+        edges = slice(chain.offsets[state], chain.offsets[state + 1])
+        return StateRow(
+            sums=[0, *itertools.accumulate(self.of_edges[edges].tolist())],
+            letters=[(letter,) for letter in chain.letters[edges].tolist()],
+            heads=chain.heads[edges].tolist(),
+        )
 
-    def step(self, state: int, width: int) -> Step:
+    def step(self, state: int, width: int) -> Pieces:
         """The step that follows the target."""
-        sums, letters, states = self.row(state)
-        return Step(Cuts(width, sums), letters, states, False)
+        row = self.row(state)
+        return Pieces(Cuts(width, row.sums), row.letters, row.heads, has_switched=False)
+
+
+def _likeliest_edges(chain: Automaton) -> NDArray[np.intp]:
+    """The likeliest edge of each state, the first among equals."""
+    firsts = chain.offsets[:-1]
+    largest_weights = np.maximum.reduceat(chain.weights, firsts)
+    candidates = np.flatnonzero(chain.weights == largest_weights[chain.tails])
+    return candidates[np.searchsorted(candidates, firsts)]
 
 
 def shares_of(chain: Automaton) -> Shares:
-    """They are kept with the automaton, for all codes of that target, and go when it goes."""
+    """The chain's shares. They are kept with it, for all its codes, and go when it goes."""
     shares: Shares = vars(chain).setdefault("shares", Shares(chain))
     return shares

@@ -6,7 +6,6 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._kernels.automata import graph
 from ..._support import arrays
 from ..._support.arrays import Bytes, Letters
 from ..._support.integers import integer
@@ -15,20 +14,19 @@ from ..._support.showing import show
 from ...errors import ILDError, LimitError
 from ...limits import MAX_MODEL_LETTERS, MAX_N
 from ...measures.interval import ZERO, Interval, in_bits
-from ...targets.automaton import offsets_of
-from ...targets.long_run import closed_classes
 from ...targets.markov import AnyPmf, as_any_target, automaton_of
 from ..common import description, display
 from ..common.described import Described
 from ..tiling.shares import Shares, shares_of
 from . import models
+from .endings import check_covers_end, end_letters
 from .settler import Settler
 from .walks import Model, ModelWalk, TableWalk, Walk
 from .writer import Writer, whole_cover
 
 __all__ = ["VariableLengthCode"]
 
-_PART_BITS = 1 << 19
+_PART_BITS = 1 << 19  # of a message, which are packed into bytes at once
 
 
 class VariableLengthCode(Described):
@@ -91,17 +89,21 @@ class VariableLengthCode(Described):
         multiple_of: SupportsIndex = 1,
         end: SupportsIndex | Iterable[SupportsIndex] | None = None,
     ) -> None:
-        if (multiple := integer(multiple_of, "multiple_of", 1)) > MAX_N:
+        multiple = integer(multiple_of, "multiple_of", 1)
+        if multiple > MAX_N:
             raise LimitError(f"multiple_of is {show(multiple)}, and the limit is {MAX_N:,}")
         if multiple > 1 and end is not None:
             raise ILDError("give at most one of multiple_of= and end=")
-        shares, size = None, MAX_MODEL_LETTERS
-        if not callable(target):
+        if callable(target):
+            shares = None
+            alphabet_size = MAX_MODEL_LETTERS  # at most; the model's first answer will tell
+        else:
             target = as_any_target(target)
-            shares, size = shares_of(automaton_of(target)), len(target)
-        letters = None if end is None else _end_letters(end, size)
+            shares = shares_of(automaton_of(target))
+            alphabet_size = len(target)
+        letters = None if end is None else end_letters(end, alphabet_size)
         if shares:
-            _check_ends(shares, letters)
+            check_covers_end(shares, letters)
         self._set(target=target, multiple_of=multiple, end=letters, shares=shares)
 
     def encode_bits(self, bits: ArrayLike, *, rng: Rng = None) -> Letters:
@@ -134,10 +136,10 @@ class VariableLengthCode(Described):
         [1, 0, 1, 1]
         """
         row = arrays.as_bits(_flat(bits, "bits")[None])[0]
-        whole, rest = np.split(row, [len(row) // 8 * 8])
-        starts = range(0, len(whole), _PART_BITS)
-        parts = (np.packbits(whole[at : at + _PART_BITS]).tobytes() for at in starts)
-        return whole_cover(self.cover(parts, source_of(rng), rest), self.dtype)
+        in_bytes, last_bits = np.split(row, [len(row) - len(row) % 8])
+        starts = range(0, len(in_bytes), _PART_BITS)
+        parts = (np.packbits(in_bytes[at : at + _PART_BITS]).tobytes() for at in starts)
+        return whole_cover(self.cover(parts, source_of(rng), last_bits), self.dtype)
 
     def decode_bits(self, letters: ArrayLike) -> Bytes:
         """Find all the bits that a cover's letters settle.
@@ -189,13 +191,16 @@ class VariableLengthCode(Described):
         """
         n = integer(n, "n")
         if self.shares:
-            return Interval(ZERO.lo, in_bits(self.shares.step_cost * n).hi)
-        (walk := ModelWalk(self.target)).ask()
-        return Interval(ZERO.lo, in_bits(models.step_cost(walk.size) * n).hi)
+            step_cost = self.shares.step_cost
+        else:
+            walk = ModelWalk(self.target)
+            walk.ask()
+            step_cost = models.step_cost(walk.alphabet_size)
+        return Interval(ZERO.lo, in_bits(step_cost * n).hi)  # step S2 of docs/proofs.md
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """That of its letters."""
+        """The dtype of a cover's letters."""
         return arrays.letter_dtype(len(self.target)) if self.shares else np.dtype(np.uint32)
 
     def cover(
@@ -216,8 +221,13 @@ class VariableLengthCode(Described):
         return {"multiple_of": self.multiple_of if self.multiple_of > 1 else None, "end": self.end}
 
     def _fields(self) -> dict[str, Any]:
-        """A model has no field, so the text of such a code serves only its streams' fingerprint."""
-        return ({self.target.field: self.target} if self.shares else {}) | self._options()
+        """The fields of the description.
+
+        A model has no field, so the text of such a code serves only its streams' fingerprint.
+        """
+        if not self.shares:
+            return self._options()
+        return {self.target.field: self.target} | self._options()
 
     def to_json(self) -> str:
         """Describe the code, so that `from_json` can build an equal one.
@@ -253,10 +263,12 @@ class VariableLengthCode(Described):
     def __reduce__(self) -> tuple[Any, ...]:
         if self.shares:
             return super().__reduce__()
+        # A model has no description, so it replaces the target of a code that is built first.
         return VariableLengthCode, ([1, 1],), (self.target, self.multiple_of, self.end)
 
     def __setstate__(self, state: tuple[Model, int, tuple[int, ...] | None]) -> None:
-        self._set(**dict(zip(("target", "multiple_of", "end"), state)), shares=None)
+        model, multiple_of, end = state
+        self._set(target=model, multiple_of=multiple_of, end=end, shares=None)
 
     def __repr__(self) -> str:
         options = display.keywords(self._options(), self.schema)
@@ -264,44 +276,7 @@ class VariableLengthCode(Described):
 
 
 def _flat(values: ArrayLike, name: str) -> Letters:
-    if (array := arrays.whole_numbers(values, name)).ndim != 1:
+    array = arrays.whole_numbers(values, name)
+    if array.ndim != 1:
         raise ILDError(f"{name} has the shape {array.shape}; give one flat array")
     return array
-
-
-def _end_letters(end: Any, size: int) -> tuple[int, ...]:
-    if isinstance(end, str):
-        raise TypeError(
-            "end must be letters, not a str; Alphabet.to_letters turns symbols into them"
-        )
-    given = end if isinstance(end, Iterable) and getattr(end, "shape", None) != () else [end]
-    if not (letters := sorted({integer(letter, "a letter of end") for letter in given})):
-        raise ILDError("end is empty, so no cover would end; give some letters, or None")
-    if letters[-1] >= size:
-        raise ILDError(f"end has the letter {show(letters[-1])}; letters run from 0 to {size - 1}")
-    return tuple(letters)
-
-
-def _check_ends(shares: Shares, end: tuple[int, ...] | None) -> None:
-    """Refuse a target under which a cover could go on for ever.
-
-    A walk ends up in a closed class, and then takes each of its edges again and again. Only edges
-    with a share are ever taken.
-    """
-    chain, taken = shares.chain, shares.of_edges > 0
-    tails, heads, letters = chain.tails[taken], chain.heads[taken], chain.letters[taken]
-    reached = graph.breadth_first(offsets_of(tails, chain.states), heads, 0)
-    labels = closed_classes(tails, heads, chain.states)
-    closed = np.unique(labels[reached][labels[reached] >= 0])
-    needs = {"has no entropy": np.bincount(tails)[tails] > 1}
-    if end is not None:
-        needs["has no letter of end"] = np.isin(letters, end)
-    for lack, helps in needs.items():
-        if len(bad := np.setdiff1d(closed, labels[tails[helps]])):
-            own = np.unique(letters[labels[tails] == bad[0]]).tolist()
-            shown = ", ".join(map(str, own[:8])) + ", ..." * (len(own) > 8)
-            rare = "" if taken.all() else ", with a probability of at least 4e-19"
-            raise ILDError(
-                f"the target can reach a part that it never leaves and that {lack}, so a cover "
-                f"might never end; there its letters are {shown}. Give that part a way out{rare}"
-            )

@@ -15,12 +15,15 @@ from . import models
 
 Model: TypeAlias = Callable[[NDArray[np.uint32]], ArrayLike]
 
-_BATCH = 1 << 18  # letters
+# The most letters of one call.
+_BATCH = 1 << 18
 _MODEL_BATCH = 1 << 10
+
+_FIRST_ROOM = 256  # for the letters that a model is shown; it doubles whenever it is full
 
 
 class Narrowing(NamedTuple):
-    """After `letters` more, the interval's lower end X is X 2^doublings + rise."""
+    """What some letters do to the interval: its lower end X becomes X 2^doublings + rise."""
 
     letters: int
     rise: int
@@ -29,6 +32,8 @@ class Narrowing(NamedTuple):
 
 
 class Walk(Protocol):
+    """What a `Writer` or a `Settler` needs of a source."""
+
     most_idle: int
     """The letters that may go by without a bit's progress."""
 
@@ -37,59 +42,68 @@ class Walk(Protocol):
     def decoder(self) -> Decoder: ...
 
     def write(self, encoder: Encoder) -> Letters:
-        """Some letters, and at least one. The encoder must be ready."""
+        """Take the cover's next letters, at least one. The encoder must be ready."""
 
     def read(self, decoder: Decoder, letters: NDArray[Any]) -> Narrowing:
-        """Some of these whole numbers, of which there is at least one."""
+        """Narrow the interval by the first of these whole numbers, and perhaps by more of them."""
 
 
-def _flags(end: tuple[int, ...] | None, size: int) -> bytes | None:
+def _end_flags(end: tuple[int, ...] | None, alphabet_size: int) -> bytes | None:
+    """A byte for each letter, which is 1 if a cover may end with it."""
     if end is None:
         return None
-    flags = np.zeros(size, np.uint8)
+    flags = np.zeros(alphabet_size, np.uint8)
     flags[list(end)] = 1
     return flags.tobytes()
 
 
 class TableWalk:
+    """A walk through the edges of a Markov target, which the kernel takes in batches."""
+
     most_idle = MAX_IDLE_LETTERS
 
     def __init__(self, shares: Shares) -> None:
-        self.shares, self.size = shares, shares.chain.alphabet_size
-        self.dtype = letter_dtype(self.size)
+        self.shares = shares
+        self.alphabet_size = shares.chain.alphabet_size
+        self.dtype = letter_dtype(self.alphabet_size)
+        self.is_wide = self.dtype.itemsize == 2
 
     def encoder(self, multiple_of: int, end: tuple[int, ...] | None) -> Encoder:
-        return Encoder(self.shares.for_encoder, multiple_of, _flags(end, self.size))
+        return Encoder(self.shares.for_encoder, multiple_of, _end_flags(end, self.alphabet_size))
 
     def decoder(self) -> Decoder:
         return Decoder(self.shares.for_decoder)
 
     def write(self, encoder: Encoder) -> Letters:
         letters = np.empty(_BATCH, self.dtype)
-        count = encoder.follow_table(raw(letters), self.size > 256)
+        count = encoder.follow_table(raw(letters), self.is_wide)
         return letters if count == _BATCH else letters[:count].copy()
 
     def read(self, decoder: Decoder, letters: NDArray[Any]) -> Narrowing:
         batch = letters[:_BATCH]
-        bad = outside(batch, self.size)
-        good = np.require(batch if bad is None else batch[: np.argmax(bad)], self.dtype, ["C", "A"])
-        count, rise, doublings = decoder.read_table(raw(good), self.size > 256)
-        return Narrowing(count, rise, doublings, count < len(batch))
+        is_outside = outside(batch, self.alphabet_size)
+        inside = batch if is_outside is None else batch[: np.argmax(is_outside)]
+        inside = np.require(inside, self.dtype, ["C", "A"])
+        count, rise, doublings = decoder.read_table(raw(inside), self.is_wide)
+        is_stuck = count < len(batch)
+        return Narrowing(count, rise, doublings, is_stuck)
 
 
 class ModelWalk:
-    """It calls the model once for each letter, in order."""
+    """A walk that calls a model once for each letter, in order."""
 
     most_idle = MAX_IDLE_MODEL_LETTERS
 
     def __init__(self, model: Model) -> None:
-        self.model, self.letters, self.length = model, np.empty(256, np.uint32), 0
+        self.model = model
+        self.letters = np.empty(_FIRST_ROOM, np.uint32)
+        self.length = 0  # of the cover so far, with which `letters` begins
         self.end: tuple[int, ...] = ()
-        self.size = 0  # of the alphabet, once the model has been asked
+        self.alphabet_size = 0  # until the model has been asked
 
     def encoder(self, multiple_of: int, end: tuple[int, ...] | None) -> Encoder:
         self.end = end or ()
-        return Encoder(None, multiple_of, _flags(end, MAX_MODEL_LETTERS))
+        return Encoder(None, multiple_of, _end_flags(end, MAX_MODEL_LETTERS))
 
     def decoder(self) -> Decoder:
         return Decoder(None)
@@ -101,13 +115,15 @@ class ModelWalk:
         return self.letters[first : self.length].copy()
 
     def read(self, decoder: Decoder, letters: NDArray[Any]) -> Narrowing:
-        """Only one: the model is not to be asked about what follows the end of a stream."""
-        weights, letter = self.ask(), int(letters[0])
-        if not 0 <= letter < self.size:
-            return Narrowing(0, 0, 0, True)
+        """Read only one letter, lest the model be asked about what follows the end of a stream."""
+        weights = self.ask()
+        letter = int(letters[0])
+        if not 0 <= letter < self.alphabet_size:
+            return Narrowing(letters=0, rise=0, doublings=0, is_stuck=True)
         self._append(letter)
         count, rise, doublings = decoder.read_weights(weights, letter)
-        return Narrowing(count, rise, doublings, not count)
+        is_stuck = count == 0
+        return Narrowing(count, rise, doublings, is_stuck)
 
     def _append(self, letter: int) -> None:
         if self.length == len(self.letters):
@@ -116,7 +132,7 @@ class ModelWalk:
         self.length += 1
 
     def ask(self) -> Weights:
-        """The model's weights for the next letter."""
+        """Call the model, and return its weights for the next letter."""
         so_far = self.letters[: self.length]
         so_far.flags.writeable = False
         where = f"for position {self.length:,}, the model"
@@ -126,16 +142,22 @@ class ModelWalk:
             raise RuntimeError(
                 f"{where} raised StopIteration; it must give weights for as long as it is asked"
             ) from error
-        values = models.flat(answer, where)
-        if not self.size:
-            self.size, self.weights = len(values), Weights(len(values))
-            if self.end and self.end[-1] >= self.size:
-                raise ILDError(f"end has the letter {self.end[-1]}, and {where} has {self.size:,}")
-        if len(values) != self.size:
+        values = models.values_of(answer, where)
+        if not self.alphabet_size:
+            self._set_alphabet(len(values), where)
+        if len(values) != self.alphabet_size:
             raise ILDError(
-                f"{where} gave {len(values):,} weights, after {self.size:,} at first; it must "
-                "always give equally many"
+                f"{where} gave {len(values):,} weights, after {self.alphabet_size:,} at first; it "
+                "must always give equally many"
             )
-        if not self.weights.load(*models.as_bits(values, where)):
+        are_fit = self.weights.load(*models.for_kernel(values, where))
+        if not are_fit:
             raise models.unfit(values, where)
         return self.weights
+
+    def _set_alphabet(self, size: int, where: str) -> None:
+        """Take the alphabet's size from the model's first answer."""
+        self.alphabet_size = size
+        self.weights = Weights(size)
+        if self.end and self.end[-1] >= size:
+            raise ILDError(f"end has the letter {self.end[-1]}, and {where} has {size:,}")
