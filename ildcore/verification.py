@@ -4,7 +4,7 @@ import gmpy2
 
 from ._support.progress import working
 from .codes.common.described import Described
-from .codes.common.report import Report, run
+from .codes.common.report import Report, run_trials
 from .kinds import KINDS
 
 __all__ = ["verify"]
@@ -42,4 +42,4 @@ def verify(code: Described) -> Report:
     if not isinstance(code, Described) or getattr(code, "kind", None) not in KINDS:
         raise TypeError(f"code must be one of ildcore's codes, not {type(code).__name__}")
     with gmpy2.context(), working("verifying"):
-        return Report(repr(code), run(KINDS[code.kind].checks(code)))
+        return Report(repr(code), run_trials(KINDS[code.kind].checks(code)))

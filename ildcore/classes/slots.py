@@ -37,7 +37,7 @@ def search_bytes(classes: int, bits: int) -> int:
     return numbers * (_NUMBER_OVERHEAD_BYTES + bits // 8)
 
 
-def allocate(strings: Sequence[int], weights: Sequence[int], M: int) -> Allocation:
+def allocate_slots(strings: Sequence[int], weights: Sequence[int], M: int) -> Allocation:
     """Divide M slots among some classes of strings.
 
     Class c has strings[c] > 0 strings of weight weights[c]. The weights must not rise.
@@ -50,6 +50,6 @@ def nearest_type(weights: Sequence[int], n: int) -> list[int]:
     """The counts that sum to n and are nearest the weights in divergence."""
     order = sorted(range(len(weights)), key=lambda i: -weights[i])
     # Each letter is a class of one string, and the n places of a word are the slots.
-    slots = allocate([1] * len(order), [weights[i] for i in order], n).slots
+    slots = allocate_slots([1] * len(order), [weights[i] for i in order], n).slots
     count_of = dict(zip(order, slots))
     return [int(count_of[letter]) for letter in range(len(weights))]

@@ -14,7 +14,7 @@ from ..errors import ILDError, LimitError
 from ..studies import figures
 from ..studies.methods import SWEEP_METHODS, read_method, split_methods
 from ..studies.plots import plot_bits, plot_divergence
-from ..studies.rows import Row, write_csv
+from ..studies.rows import SweepRow, write_csv
 from ..studies.sweep import sweep
 from ..targets.iid import Target
 from ..targets.markov import MarkovTarget
@@ -46,7 +46,7 @@ def _picture_format(path: str) -> str:
     return ending
 
 
-def _save_rows(rows: list[Row], file: BinaryIO) -> None:
+def _save_rows(rows: list[SweepRow], file: BinaryIO) -> None:
     text = io.StringIO()
     write_csv(rows, text)
     outputs.write_all(file, text.getvalue().encode())

@@ -13,7 +13,7 @@ from .._kernels.arithmetic.memory import require
 from .._support.arrays import Bytes, Letters, whole_numbers
 from .._support.randomness import Source
 from ..codes.common.base import Code
-from ..codes.common.refusals import refusal
+from ..codes.common.refusals import no_codeword_error
 from ..errors import CorruptStreamError
 
 _BATCH_LETTERS = 1 << 22  # another value would change the letters that a seed gives
@@ -94,7 +94,7 @@ class Messages:
         if not valid.all():
             block = int(np.argmin(valid))
             where = f"block {self.blocks + block} of letters"
-            error = refusal(code.block_coder, code.target, words[block], where)
+            error = no_codeword_error(code.block_coder, code.target, words[block], where)
             raise CorruptStreamError(f"{error}; the stream was changed, or made with another code")
         self.blocks += len(words)
         return packed

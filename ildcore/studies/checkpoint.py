@@ -24,7 +24,7 @@ _SIGNS_OF_DAMAGE = (ValueError, KeyError, TypeError, RecursionError)
 """What reading a line raises if it is not the JSON that it should be."""
 
 
-class Point(NamedTuple):
+class SweepPoint(NamedTuple):
     """One point of a sweep. With the target it fixes a result, whichever grid it is part of."""
 
     method: str
@@ -50,7 +50,7 @@ def _compact(fields: dict[str, Any]) -> bytes:
     return json.dumps(fields, separators=(",", ":")).encode()
 
 
-def _line(point: Point, result: Result) -> bytes:
+def _line(point: SweepPoint, result: Result) -> bytes:
     """The line of a point. Its last field is the checksum of the others."""
     fields = plain(point._asdict())
     with gmpy2.context():
@@ -62,12 +62,12 @@ def _line(point: Point, result: Result) -> bytes:
     return _compact({**fields, "crc": checksum}) + b"\n"
 
 
-def _parse(line: bytes) -> tuple[Point, Result]:
+def _parse(line: bytes) -> tuple[SweepPoint, Result]:
     """The inverse of `_line`."""
     fields = dict(json.loads(line))
     if fields.pop("crc") != zlib.crc32(_compact(fields)):
         raise ValueError("its checksum is wrong")
-    point = Point(fields["method"], int(fields["n"]), int(fields["bits"]))
+    point = SweepPoint(fields["method"], int(fields["n"]), int(fields["bits"]))
     if "error" in fields:
         return point, fields["error"]
     with gmpy2.context():
@@ -97,7 +97,7 @@ class Checkpoint:
         self.stem = _compact({"format": FORMAT, "sweep": of_target}).removesuffix(b"}}")
         """The header up to the end of the target, which all sweeps of this target share."""
 
-    def resume(self) -> Iterator[tuple[Point, Result]]:
+    def resume(self) -> Iterator[tuple[SweepPoint, Result]]:
         """The points so far, from the oldest. A last line that was cut short is dropped."""
         self._read_or_write_header()
         lines = iter(lambda: self.file.readline(_LONGEST_LINE), b"")
@@ -113,7 +113,7 @@ class Checkpoint:
                         "delete that line, and its point will be computed again"
                     ) from None
 
-    def add(self, point: Point, result: Result) -> None:
+    def add(self, point: SweepPoint, result: Result) -> None:
         """Store a finished point."""
         self._append(_line(point, result))
 

@@ -28,7 +28,7 @@ from .axes import (
 )
 from .methods import read_method
 from .plots import plot_bits, plot_rows
-from .rows import Row, caption
+from .rows import SweepRow, caption
 from .sweep import sweep
 
 BINARY = Target([89, 11])
@@ -110,7 +110,7 @@ def matcher_sizes() -> Any:
     return figure
 
 
-def rate_rows(**options: Any) -> list[Row]:
+def rate_rows(**options: Any) -> list[SweepRow]:
     """The points of `rates`. `options` are those of `sweep`."""
     rows = []
     for n in SHORT_LENGTHS + LONG_LENGTHS:
@@ -121,7 +121,7 @@ def rate_rows(**options: Any) -> list[Row]:
     return rows
 
 
-def rates(rows: list[Row]) -> Any:
+def rates(rows: list[SweepRow]) -> Any:
     """The divergence against the rate: on the left the paper's lengths, on the right longer ones.
 
     On the left MLF is drawn at every K. Its divergence falls by many powers of ten once no string
@@ -154,7 +154,7 @@ def rates(rows: list[Row]) -> Any:
     return figure
 
 
-def theorem_rows(**options: Any) -> list[Row]:
+def theorem_rows(**options: Any) -> list[SweepRow]:
     """The points of `theorem`. `options` are those of `sweep`."""
     rows = []
     for n in THEOREM_LENGTHS:
@@ -165,7 +165,7 @@ def theorem_rows(**options: Any) -> list[Row]:
     return rows
 
 
-def theorem(rows: list[Row]) -> Any:
+def theorem(rows: list[SweepRow]) -> Any:
     """LLF's divergence against its random bits a letter, at one rate R and for growing n."""
     figure = new_figure(f"{caption(BINARY)}; LLF at the rate R = {float(THEOREM_RATE)}")
     [axes] = figure.axes
@@ -233,7 +233,9 @@ def memory() -> Any:
     return figure
 
 
-def all_figures(rate_points: list[Row], theorem_points: list[Row]) -> Iterator[tuple[str, Any]]:
+def all_figures(
+    rate_points: list[SweepRow], theorem_points: list[SweepRow]
+) -> Iterator[tuple[str, Any]]:
     """Each figure with the name of its file, given `rate_rows` and `theorem_rows`."""
     yield "overview", overview()
     yield "rates", rates(rate_points)

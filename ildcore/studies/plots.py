@@ -27,7 +27,7 @@ from .axes import (
     plot_intervals,
     show_exponents,
 )
-from .rows import Row, Rows, caption
+from .rows import SweepRow, SweepRows, caption
 from .sweep import as_list
 
 __all__ = ["plot_bits", "plot_divergence"]
@@ -37,7 +37,7 @@ _Curves: TypeAlias = dict[tuple[int, str], dict[float, Interval]]
 
 
 def plot_divergence(
-    rows: Iterable[Row], *, floor: Number = 1e-12, pmf: AnyPmf | None = None
+    rows: Iterable[SweepRow], *, floor: Number = 1e-12, pmf: AnyPmf | None = None
 ) -> Any:
     """Draw the divergences of a sweep against their true rates, bits / n.
 
@@ -77,7 +77,7 @@ def plot_divergence(
     >>> [text.get_text() for text in plot_divergence(rows).axes[0].get_legend().texts]
     ['n = 100', 'llf', 'limit']
     """
-    known = rows.target if isinstance(rows, Rows) else None
+    known = rows.target if isinstance(rows, SweepRows) else None
     target = known if pmf is None else as_any_target(pmf)
     figure = new_figure(None if target is None else caption(target))
     plot_rows(figure.axes[0], rows, floor, target)
@@ -100,7 +100,7 @@ def _plain_legend(axes: Any) -> None:
         text.set(text=label, parse_math=False, usetex=False)
 
 
-def _curves_of(rows: Iterable[Row]) -> _Curves:
+def _curves_of(rows: Iterable[SweepRow]) -> _Curves:
     """The rows that can be drawn on a logarithmic axis. There must be one at least."""
     curves: _Curves = {}
     reason = "no row has a positive, finite divergence"
@@ -128,7 +128,9 @@ def _exponents_shown(curves: _Curves, floor: Number) -> tuple[int, int]:
     return math.floor(bottom), math.floor(max(heights)) + 1
 
 
-def plot_rows(axes: Any, rows: Iterable[Row], floor: Number, target: BaseTarget | None) -> None:
+def plot_rows(
+    axes: Any, rows: Iterable[SweepRow], floor: Number, target: BaseTarget | None
+) -> None:
     """Draw the rows of a sweep on these axes.
 
     Each n has a colour and each method a style. If there is one n, the methods have the colours.

@@ -23,7 +23,7 @@ _ROWS_SHOWN_WHOLE = 30
 _ROWS_AT_EACH_END = 10
 
 
-class Row(TypedDict):
+class SweepRow(TypedDict):
     """One point of a sweep. It has either `lo` and `hi`, in bits a block, or an `error`."""
 
     method: str
@@ -47,7 +47,7 @@ def caption(target: BaseTarget) -> str:
     return f"Target {name}, entropy H = {target.entropy:.4f} bits"
 
 
-def _with_text_ends(row: Row, digits: int) -> dict[str, Any]:
+def _with_text_ends(row: SweepRow, digits: int) -> dict[str, Any]:
     """A copy of the row, with `lo` and `hi` rounded outwards to so many digits."""
     if row["error"]:
         return {**row}
@@ -61,10 +61,10 @@ def _html(tag: str, cells: Iterable[Any]) -> str:
     return f"<tr>{tagged}</tr>"
 
 
-class Rows(list[Row]):
+class SweepRows(list[SweepRow]):
     """A list that a notebook shows as a table. It is pickled and copied as a plain list."""
 
-    def __init__(self, rows: Iterable[Row] = (), target: BaseTarget | None = None) -> None:
+    def __init__(self, rows: Iterable[SweepRow] = (), target: BaseTarget | None = None) -> None:
         super().__init__(rows)
         self._target = target
         self._own_rows = tuple(self)
@@ -79,9 +79,9 @@ class Rows(list[Row]):
         return list, (list(self),)
 
     def _repr_html_(self) -> str:
-        columns = list(Row.__annotations__)
+        columns = list(SweepRow.__annotations__)
 
-        def lines(rows: list[Row]) -> list[str]:
+        def lines(rows: list[SweepRow]) -> list[str]:
             result = []
             for row in rows:
                 shown = _with_text_ends(row, _DIGITS_IN_HTML)
@@ -99,7 +99,7 @@ class Rows(list[Row]):
         return f"<table><caption>{title}</caption>{_html('th', columns)}{''.join(body)}</table>"
 
 
-def write_csv(rows: Iterable[Row], file: TextIO) -> None:
+def write_csv(rows: Iterable[SweepRow], file: TextIO) -> None:
     """Write the rows of a sweep as a CSV table, under a line of headings.
 
     `lo` is rounded down and `hi` up, to 16 digits at any exponent. The decimal mark is a point
@@ -127,7 +127,7 @@ def write_csv(rows: Iterable[Row], file: TextIO) -> None:
     method,n,rate,bits,lo,hi,error
     limit,20,0.3,6,8.168707555101487e-02,8.168707555101488e-02,
     """
-    writer = csv.DictWriter(file, list(Row.__annotations__), lineterminator="\n")
+    writer = csv.DictWriter(file, list(SweepRow.__annotations__), lineterminator="\n")
     writer.writeheader()
     for row in rows:
         texts = {"method": _not_a_formula(row["method"]), "error": _not_a_formula(row["error"])}

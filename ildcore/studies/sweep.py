@@ -10,13 +10,13 @@ from .._support.extras import extra
 from .._support.floats import ratio
 from .._support.integers import integer
 from .._support.rationals import Number, rational
-from ..codes.common.size import bits_at
+from ..codes.common.size import bits_for_rate
 from ..errors import LimitError
 from ..limits import MAX_N
 from ..targets.markov import AnyPmf, as_any_target
-from .checkpoint import Checkpoint, Point, Result
+from .checkpoint import Checkpoint, Result, SweepPoint
 from .methods import WITHOUT_TABLE, read_method
-from .rows import Row, Rows, write_csv
+from .rows import SweepRow, SweepRows, write_csv
 from .tasks import check_executor, outcomes
 
 __all__ = ["sweep", "write_csv"]
@@ -42,7 +42,7 @@ def as_list(values: Any) -> list[Any]:
     return list(values)
 
 
-def _is_outdated(point: Point, result: Result) -> bool:
+def _is_outdated(point: SweepPoint, result: Result) -> bool:
     """Whether a checkpoint holds a refusal for a point that can be had without a table."""
     is_refusal = isinstance(result, str) and any(text in result for text in _TABLE_REFUSALS)
     return is_refusal and point.method in WITHOUT_TABLE
@@ -57,7 +57,7 @@ def sweep(
     executor: Executor | DaskClient | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
-) -> list[Row]:
+) -> list[SweepRow]:
     """Find the divergence for each block length, rate and method.
 
     Parameters
@@ -123,7 +123,7 @@ def sweep(
 
     # Each row is a point and a rate. Two rates may give the same bits, and so the same point.
     grid = [
-        (Point(method, n, bits_at(given, n)), ratio(*exact.as_integer_ratio()))
+        (SweepPoint(method, n, bits_for_rate(given, n)), ratio(*exact.as_integer_ratio()))
         for n in lengths
         for given, exact in zip(given_rates, exact_rates)
         for method in methods
@@ -133,7 +133,7 @@ def sweep(
 
     with contextlib.ExitStack() as stack:
         log = None
-        stored: dict[Point, Result] = {}
+        stored: dict[SweepPoint, Result] = {}
         if checkpoint is not None:
             file = stack.enter_context(open(os.fspath(checkpoint), "a+b"))
             arguments = {"ns": lengths, "rates": exact_rates, "methods": methods}
@@ -155,12 +155,14 @@ def sweep(
                 log.add(point, result)
             if bar is not None:
                 bar.update()
-    return Rows((_row(point, rate, results[point]) for point, rate in grid), target)
+    return SweepRows((_row(point, rate, results[point]) for point, rate in grid), target)
 
 
-def _row(point: Point, rate: float, result: Result) -> Row:
+def _row(point: SweepPoint, rate: float, result: Result) -> SweepRow:
     """The row of a point, with the ends of its divergence or with its error."""
     method, n, bits = point
     if isinstance(result, str):
-        return Row(method=method, n=n, rate=rate, bits=bits, lo=None, hi=None, error=result)
-    return Row(method=method, n=n, rate=rate, bits=bits, lo=result.lo, hi=result.hi, error=None)
+        return SweepRow(method=method, n=n, rate=rate, bits=bits, lo=None, hi=None, error=result)
+    return SweepRow(
+        method=method, n=n, rate=rate, bits=bits, lo=result.lo, hi=result.hi, error=None
+    )

@@ -16,7 +16,7 @@ from .._support.integers import block_length
 from ..classes.table import ClassTable, table_of
 from ..errors import ILDError, OutOfMemoryError
 from ..targets.base import BaseTarget
-from .checkpoint import Point, Result
+from .checkpoint import Result, SweepPoint
 from .methods import read_method
 
 _ROUNDS = 3  # Dask's executor fails a task whose worker is lost just after it has finished
@@ -26,7 +26,7 @@ _POLL_SECONDS = 0.5
 class Outcome(NamedTuple):
     """What a task found for its point."""
 
-    point: Point
+    point: SweepPoint
     result: Result
     is_lasting: bool
     """Whether any machine would give that result, so that it is worth saving."""
@@ -56,7 +56,7 @@ _worker = _Worker()
 os.register_at_fork(after_in_child=lambda: setattr(_worker, "lock", threading.Lock()))
 
 
-def _measure(target: BaseTarget, point: Point) -> Outcome:
+def _measure(target: BaseTarget, point: SweepPoint) -> Outcome:
     """Work out one point. If the package refuses it, the reason is its result."""
     try:
         method = read_method(point.method)
@@ -78,7 +78,7 @@ def _parcel(target: BaseTarget) -> bytes:
     return pickle.dumps((target, uuid.uuid4().bytes))
 
 
-def _task(parcel: bytes, point: Point) -> Outcome:
+def _task(parcel: bytes, point: SweepPoint) -> Outcome:
     """What an executor runs for one point."""
     target, _ = pickle.loads(parcel)
     return _measure(target, point)
@@ -90,16 +90,16 @@ class _Round:
     def __init__(self, executor: Executor, client: Any) -> None:
         self.executor = executor
         self.client = client
-        self.pending: dict[Future[Outcome], Point] = {}
+        self.pending: dict[Future[Outcome], SweepPoint] = {}
         # Not `as_completed`, which sleeps on when a pool that shuts down cancels its futures.
         self.finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
-        self.failures: dict[Point, BaseException] = {}
+        self.failures: dict[SweepPoint, BaseException] = {}
         self.refusal: Exception | None = None
         """Why the executor takes no more tasks."""
         self.is_dead = False
         """Whether it has stopped answering, so that its futures are best left alone."""
 
-    def run(self, target: BaseTarget, points: list[Point]) -> Iterator[Outcome]:
+    def run(self, target: BaseTarget, points: list[SweepPoint]) -> Iterator[Outcome]:
         """Submit the points, and yield each outcome as it arrives. Failures are only noted."""
         try:
             self._submit(_parcel(target), points)
@@ -117,7 +117,7 @@ class _Round:
                 for future in self.pending:
                     future.cancel()
 
-    def _submit(self, parcel: bytes, points: list[Point]) -> None:
+    def _submit(self, parcel: bytes, points: list[SweepPoint]) -> None:
         """Submit a task for each point, until the executor refuses one."""
         for point in points:
             try:
@@ -150,7 +150,7 @@ class _Round:
         return None
 
 
-def _on_executor(executor: Any, target: BaseTarget, points: list[Point]) -> Iterator[Outcome]:
+def _on_executor(executor: Any, target: BaseTarget, points: list[SweepPoint]) -> Iterator[Outcome]:
     """Each point's outcome. Those whose tasks fail are submitted again, for a few rounds."""
     client = None
     if hasattr(executor, "get_executor"):
@@ -192,11 +192,11 @@ def check_executor(executor: Any) -> None:
 
 
 def outcomes(
-    target: BaseTarget, points: list[Point], executor: Any
+    target: BaseTarget, points: list[SweepPoint], executor: Any
 ) -> Generator[Outcome, None, None]:
     """Each point's outcome, as it finishes. Points that read the same table start in a row."""
     typical = {text: read_method(text).typical for text in {point.method for point in points}}
-    by_table: dict[tuple[int, mpq | None], list[Point]] = {}
+    by_table: dict[tuple[int, mpq | None], list[SweepPoint]] = {}
     for point in points:
         by_table.setdefault((point.n, typical[point.method]), []).append(point)
     in_order = [point for sharing in by_table.values() for point in sharing]

@@ -5,11 +5,11 @@ import random
 import pytest
 from plain_slots import by_bisection, one_slot_at_a_time, parts_of
 
-from ildcore.classes.slots import allocate, nearest_type
+from ildcore.classes.slots import allocate_slots, nearest_type
 
 
 def compiled(counts, weights, M):
-    given = allocate(counts, weights, M)
+    given = allocate_slots(counts, weights, M)
     extras = [given.extra * (i == given.marginal) for i in range(len(counts))]
     return parts_of(counts, given.slots, extras)
 
@@ -52,7 +52,7 @@ def test_many_slots(kind):
 def test_a_tie_of_different_slots_goes_to_the_earlier_string(j, k, nudge):
     heavy, light = j**j * (k - 1) ** (k - 1) + nudge, k**k * (j - 1) ** (j - 1)
     expected = [j, k - 1] if nudge >= 0 else [j - 1, k]
-    assert allocate([1, 1], [heavy, light], j + k - 1).slots == expected
+    assert allocate_slots([1, 1], [heavy, light], j + k - 1).slots == expected
 
 
 def test_the_nearest_type():

@@ -24,7 +24,7 @@ from . import description, display
 from .batches import threads_for
 from .blocks import BlockCoder
 from .described import Described
-from .refusals import refusal
+from .refusals import no_codeword_error
 from .size import message_bits
 
 __all__ = ["Code"]
@@ -176,7 +176,7 @@ class Code(Described, Generic[TargetT]):
         fits_the_dtype = changed is None
         message = self.block_coder.read(letters[0]) if fits_the_dtype else None
         if message is None:
-            raise refusal(self.block_coder, self.target, array, "word")
+            raise no_codeword_error(self.block_coder, self.target, array, "word")
         return int(message)
 
     def encode_bits(
@@ -275,7 +275,7 @@ class Code(Described, Generic[TargetT]):
         if on_invalid == "raise" and not valid.all():
             block = int(np.argmin(valid))  # the first that is no codeword
             advice = '; on_invalid="zeros" goes on past such blocks'
-            raise refusal(
+            raise no_codeword_error(
                 self.block_coder, self.target, blocks[block], f"block {block} of words", advice
             )
         blocks_a_row = array.shape[-1] // self.n

@@ -36,10 +36,10 @@ _MOST_BITS_A_DRAW = 1 << 28
 _PATIENCE_BITS = 1 << 20
 _PATIENCE_ESTIMATES = 1 << 15
 
-Span: TypeAlias = tuple[int, int]
+BlockSpan: TypeAlias = tuple[int, int]
 """The first block of a chunk, and one past its last."""
-Job: TypeAlias = Callable[[], object]
-Runner: TypeAlias = Callable[[Iterable[Job]], None]
+ChunkJob: TypeAlias = Callable[[], object]
+Runner: TypeAlias = Callable[[Iterable[ChunkJob]], None]
 SpanEncoder: TypeAlias = Callable[[int, int, bytes, int], tuple[int, int]]
 """Encodes the blocks of a span in order, as far as the random bits reach.
 
@@ -62,7 +62,7 @@ class _Encoding:
         self.drawn_bits = 0
         self.fruitless_bits = 0  # drawn since a block was last finished
 
-    def feed(self, source: Source) -> Job:
+    def feed(self, source: Source) -> ChunkJob:
         """Draw the random bits of the next round, and return the job that uses them."""
         if self.fruitless_bits > _PATIENCE_BITS + _PATIENCE_ESTIMATES * self.estimate:
             raise ILDError(
@@ -99,7 +99,7 @@ class _Encoding:
             self.fruitless_bits = 1
 
 
-def chunks(blocks: int, n: int, together: int = 1) -> list[Span]:
+def chunks(blocks: int, n: int, together: int = 1) -> list[BlockSpan]:
     """Divide so many blocks of n letters into chunks.
 
     Long ones come first, for few hand-overs, and short ones last, so that the threads end together.
@@ -127,20 +127,20 @@ def threads_for(workers: SupportsIndex) -> int:
     return min(workers, max(2, cores))
 
 
-def threads_a_chunk(spans: list[Span], threads: int) -> int:
+def threads_a_chunk(spans: list[BlockSpan], threads: int) -> int:
     """The threads that each chunk may use inside a block: several if the chunks are few."""
     if not spans:
         return threads
     return max(1, threads // len(spans))
 
 
-def _in_turn(jobs: Iterable[Job]) -> None:
+def _in_turn(jobs: Iterable[ChunkJob]) -> None:
     for job in jobs:
         job()
 
 
 @contextmanager
-def runner(threads: int) -> Iterator[Runner]:
+def job_runner(threads: int) -> Iterator[Runner]:
     """Give a function that runs jobs to their end, on so many threads.
 
     It takes the jobs from their iterable on the calling thread, in order.
@@ -150,7 +150,7 @@ def runner(threads: int) -> Iterator[Runner]:
         return
     pool = ThreadPoolExecutor(threads, "ildcore")
 
-    def side_by_side(jobs: Iterable[Job]) -> None:
+    def side_by_side(jobs: Iterable[ChunkJob]) -> None:
         futures = []
         for job in jobs:
             try:
@@ -175,13 +175,13 @@ def encode_block(encode: SpanEncoder, estimate: float, source: Source) -> None:
 
 
 def encode_blocks(
-    encode: SpanEncoder, spans: list[Span], estimate: float, source: Source, threads: int
+    encode: SpanEncoder, spans: list[BlockSpan], estimate: float, source: Source, threads: int
 ) -> None:
     """Encode all the chunks, each block of which is expected to need `estimate` random bits.
 
     In each round the unfinished chunks draw their bits in order, and then run side by side.
     """
-    with runner(min(threads, len(spans))) as run:
+    with job_runner(min(threads, len(spans))) as run:
         for at in range(0, len(spans), CHUNKS_IN_FLIGHT):
             in_flight = spans[at : at + CHUNKS_IN_FLIGHT]
             unfinished = [_Encoding(encode, first, stop, estimate) for first, stop in in_flight]

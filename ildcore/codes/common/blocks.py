@@ -172,7 +172,7 @@ class CompiledBlocks(BlockCoder):
             bits = None if rows is None else rows[first:stop]
             self.kernel.decode_rows(letters[first:stop], bits, valid[first:stop], threads_each)
 
-        with batches.runner(min(threads, len(spans))) as run:
+        with batches.job_runner(min(threads, len(spans))) as run:
             run(functools.partial(job, *span) for span in spans)
         return valid.view(bool)
 
@@ -199,6 +199,6 @@ class CompiledBlocks(BlockCoder):
 
         eights = (len(blocks) + 7) // 8
         spans = batches.chunks(eights, 8 * self.n)
-        with batches.runner(min(threads, len(spans))) as run:
+        with batches.job_runner(min(threads, len(spans))) as run:
             run(functools.partial(job, *span) for span in spans)
         return packed, valid.view(bool)

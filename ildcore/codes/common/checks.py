@@ -24,7 +24,7 @@ from ...targets.iid import Target
 from ...targets.markov import automaton_of
 from .base import Code
 from .described import Described
-from .report import Finding, Trial, covered, expect, full, sample
+from .report import Finding, Trial, covered, expect, full, sample_indices
 
 SMALL = 1 << 20
 """Every string of a code is tried if all of them together have no more letters than this."""
@@ -131,7 +131,7 @@ def description(code: Described) -> Finding:
 
 def _round_trips(code: Code, count: int) -> Finding:
     """Check that `count` messages come back, singly and, if they are bits, in a batch."""
-    messages = sample(code.K, count)
+    messages = sample_indices(code.K, count)
     words = [round_trip(code, message) for message in messages]
     if code.bits > 0 and code.K.bit_count() == 1:
         digits = "".join(f"{message:0{code.bits}b}" for message in messages)
@@ -186,7 +186,7 @@ def trials_of_any_code(code: Code) -> Iterator[Trial]:
     yield from if_small(code, "message sets", lambda strings: _message_sets(code, strings))
 
 
-def is_small(code: Code) -> bool:
+def has_few_strings(code: Code) -> bool:
     """Whether to try every string. Long weights make each of them more work."""
     if not are_few(code.target, code.n, SMALL):
         return False
@@ -203,5 +203,5 @@ def if_small(code: Code, name: str, check: Callable[[list[String]], None]) -> It
         check(strings)
         return full(f"all {len(strings):,} strings, and D by its definition")
 
-    if is_small(code):
+    if has_few_strings(code):
         yield name, trial

@@ -50,7 +50,7 @@ def write(description: dict[str, Any]) -> str:
     return json.dumps(plain({"format": FORMAT, **description}), separators=(",", ":"))
 
 
-def integer(value: Any) -> int:
+def read_integer(value: Any) -> int:
     """Read a JSON integer, or a string of digits."""
     if type(value) is int:  # which a bool is not
         return value
@@ -70,12 +70,12 @@ def of_type(kind: type, name: str) -> Callable[[Any], Any]:
     return check
 
 
-def integers(value: Any) -> list[int]:
-    """Read a list of what `integer` reads."""
+def read_integers(value: Any) -> list[int]:
+    """Read a list of what `read_integer` reads."""
     try:
         if not isinstance(value, list):
             raise TypeError
-        return [integer(entry) for entry in value]
+        return [read_integer(entry) for entry in value]
     except TypeError:
         raise TypeError("a list of integers") from None
 
@@ -85,8 +85,8 @@ def chain(value: Any) -> MarkovTarget:
     try:
         if not isinstance(value, dict) or value.keys() != {"alphabet", *edge_lists.COLUMNS}:
             raise TypeError
-        alphabet = integer(value["alphabet"])
-        columns = [integers(value[name]) for name in edge_lists.COLUMNS]
+        alphabet = read_integer(value["alphabet"])
+        columns = [read_integers(value[name]) for name in edge_lists.COLUMNS]
         return target_of_automaton(edge_lists.of_columns(alphabet, columns))
     except TypeError:
         raise TypeError(
@@ -107,10 +107,14 @@ class Field(NamedTuple):
 
 Schema: TypeAlias = dict[str, Field]
 
-SIZE: Schema = {"n": Field(integer, required=True), "bits": Field(integer), "K": Field(integer)}
-STANDARD: Schema = {"weights": Field(integers, required=True, argument="pmf"), **SIZE}
+SIZE: Schema = {
+    "n": Field(read_integer, required=True),
+    "bits": Field(read_integer),
+    "K": Field(read_integer),
+}
+STANDARD: Schema = {"weights": Field(read_integers, required=True, argument="pmf"), **SIZE}
 ANY_TARGET: Schema = {
-    "weights": Field(integers, argument="target"),
+    "weights": Field(read_integers, argument="target"),
     "chain": Field(chain, argument="target"),
 }
 

@@ -11,7 +11,7 @@ from ...targets.base import BaseTarget
 from .blocks import BlockCoder
 
 
-def refusal(
+def no_codeword_error(
     coder: BlockCoder, target: BaseTarget, word: NDArray[Any], where: str, advice: str = ""
 ) -> NotACodewordError:
     """The error for a word that the coder turned down. `where` names the word for the caller."""

@@ -97,7 +97,7 @@ def covered(tried: int, total: int, what: str) -> Finding:
     return sampled(f"{tried:,} of {show(total)} {what}")
 
 
-def sample(stop: int, count: int, always: Iterable[int] = ()) -> Sequence[int]:
+def sample_indices(stop: int, count: int, always: Iterable[int] = ()) -> Sequence[int]:
     """All of 0 .. stop - 1 if `count` allows; else the ends, `always`, and some at random."""
     if stop <= count:
         return range(stop)
@@ -108,7 +108,7 @@ def sample(stop: int, count: int, always: Iterable[int] = ()) -> Sequence[int]:
     return sorted(i for i in chosen if 0 <= i < stop)
 
 
-def run(trials: Iterable[Trial]) -> tuple[Check, ...]:
+def run_trials(trials: Iterable[Trial]) -> tuple[Check, ...]:
     """Run the trials up to the first failure. Later ones would stand on what it found broken."""
     checks = []
     for name, trial in trials:

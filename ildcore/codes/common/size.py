@@ -15,7 +15,7 @@ from ...errors import ILDError
 _ROUNDINGS_OF_A_RATE = 4  # a float may be so many epsilons from the fraction that was meant
 
 
-def bits_at(rate: Any, n: int) -> int:
+def bits_for_rate(rate: Any, n: int) -> int:
     """floor(rate n), taken exactly. A float such as 4/3 loses a bit by it, and gets a warning."""
     exact = rational(rate, "rate") * n
     bits = int(exact.numerator // exact.denominator)
@@ -42,7 +42,7 @@ def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
         )
     most = rank_bits(n, letters)
     if K is None:
-        bits = integer(bits, "bits") if rate is None else bits_at(rate, n)
+        bits = integer(bits, "bits") if rate is None else bits_for_rate(rate, n)
         if bits > most:
             raise too_many(f"2**{show(bits)}", mpz(letters) ** n, "strings")
         K = 1 << bits

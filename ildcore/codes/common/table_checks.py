@@ -8,7 +8,7 @@ from gmpy2 import mpz
 
 from ...classes.table import ClassTable
 from .checks import class_size
-from .report import Finding, Trial, covered, expect, full, sample
+from .report import Finding, Trial, covered, expect, full, sample_indices
 
 # `_sizes_and_order` tries up to so many classes, and fewer if their weights have more bits in all.
 _MOST_CLASSES = 50_000
@@ -18,7 +18,7 @@ _MOST_WEIGHT_BITS = 1 << 25
 def chosen_classes(table: ClassTable, count: int) -> Sequence[int]:
     """A sample of about `count` classes, with those in which words mostly fall."""
     heaviest = int(np.argmax(table.log_masses))
-    return sample(table.classes, count, [heaviest, heaviest + 1])
+    return sample_indices(table.classes, count, [heaviest, heaviest + 1])
 
 
 def _compositions(table: ClassTable) -> Finding:

@@ -19,7 +19,7 @@ from ...limits import MAX_LOAD_BITS
 from ...measures.interval import Interval
 from ..common.blocks import BlockCoder
 from ..partitioned.code import PartitionedCode
-from ..partitioned.runs import Run, weights_of
+from ..partitioned.runs import Run, class_weights
 from . import divergence, frequencies, reach
 from .counted_coder import CountedCoder
 from .counter import ClassCounter
@@ -140,7 +140,7 @@ class LLFCode(PartitionedCode):
         last_position = min(K * M, table.total) - 1
         classes = range(table.locate(last_position) + 1)
         lasts = list(table.last_of_levels(classes) if merge_ties else classes)
-        weights = list(weights_of(table, len(classes)))
+        weights = list(class_weights(table, len(classes)))
         ends = [table.start(c + 1) for c in lasts]
         return LLFAllotments([weights[c] for c in lasts], M, K, ends, table.total)
 

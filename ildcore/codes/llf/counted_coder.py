@@ -230,7 +230,7 @@ def _run(jobs: list[Job], threads: int) -> None:
         if is_over.is_set():
             raise CancelledError
 
-    with working("counting strings"), batches.runner(min(threads, len(jobs))) as run:
+    with working("counting strings"), batches.job_runner(min(threads, len(jobs))) as run:
         try:
             run(functools.partial(job, poll) for job in jobs)
         finally:

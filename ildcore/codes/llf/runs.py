@@ -5,7 +5,7 @@ from collections import defaultdict
 from gmpy2 import mpz
 
 from ...classes.table import ClassTable
-from ..partitioned.runs import Run, weights_of
+from ..partitioned.runs import Run, class_weights
 
 
 def llf_runs(table: ClassTable, K: int) -> list[Run]:
@@ -20,7 +20,7 @@ def llf_runs(table: ClassTable, K: int) -> list[Run]:
     of_message_0 = []  # its strings in each class
     previous, from_here = mpz(0), -(-table.total // K)
     at = table.total % K
-    for c, weight in enumerate(weights_of(table, table.classes)):
+    for c, weight in enumerate(class_weights(table, table.classes)):
         changes[at] += previous - weight
         rounds, at = divmod(table.total - sum(table.span(c)), K)
         of_message_0.append(from_here - rounds - (at > 0))

@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from ...errors import LimitError
 from ..common import checks
-from ..common.report import Finding, Trial, covered, expect, sample
+from ..common.report import Finding, Trial, covered, expect, sample_indices
 from ..tiling import checks as tiling_checks
 from ..tiling.intervals import WIDTH_BITS
 from .code import MarkovCode
@@ -45,7 +45,7 @@ def _counts(counts: Counts) -> Finding:
     chain = counts.chain
     entries = counts.period * chain.states
     affordable = _COUNT_WORK * chain.states // len(chain.heads)
-    chosen = sample(entries, max(2, affordable))
+    chosen = sample_indices(entries, max(2, affordable))
     for entry in chosen:
         layer, state = divmod(entry, chain.states)
         j = layer + 1
@@ -73,5 +73,5 @@ def trials(code: MarkovCode) -> Iterator[Trial]:
     yield "counts", lambda: _counts(counts)
     yield "intervals", lambda: _intervals(code)
     yield from checks.trials(code)
-    if checks.is_small(code):
+    if checks.has_few_strings(code):
         yield "tiling", lambda: tiling_checks.tiles(code, MarkovTiling(counts, code.bits))

@@ -149,7 +149,7 @@ class CCDM(Matcher):
 
     schema: ClassVar[Schema] = {
         **STANDARD,
-        "composition": Field(description.integers, required=True),
+        "composition": Field(description.read_integers, required=True),
         "merge_equal": Field(description.of_type(bool, "true or false")),
     }
 

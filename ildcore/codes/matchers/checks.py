@@ -11,7 +11,7 @@ from gmpy2 import mpq, mpz
 from ...classes.strings import all_strings
 from ...measures.interval import as_real, interval
 from ..common import checks, table_checks
-from ..common.report import Finding, Trial, covered, expect, full, sample
+from ..common.report import Finding, Trial, covered, expect, full, sample_indices
 from .base import Matcher
 from .ccdm import CCDM
 from .optimal import OptimalDM
@@ -24,7 +24,7 @@ _EDGE_WORK = 1 << 31  # word products, for all the words at the ends of shells
 
 def _composition(code: CCDM, words: int) -> Finding:
     """The class has the size of its formula, the words lie in it, and its next word is unused."""
-    grouping, messages = code.grouping, sample(code.K, words)
+    grouping, messages = code.grouping, sample_indices(code.K, words)
     size = checks.class_size(grouping.groups, code.group_counts)
     expect(size == grouping.size(code.group_counts) >= code.K, "the class has a wrong size")
     wanted = [sum(code.composition[letter] for letter in group) for group in grouping.groups]
@@ -75,7 +75,7 @@ def _shell_edges(code: ShellDM, words: int) -> Finding:
     shells, starts = code.shells, [*code.shells.starts, code.K]
     # The last word of a shell comes after all its splits: a long product for each lower shell.
     work = len(shells.starts) * (code.bits // 128 + 8) ** 2
-    chosen = sample(len(shells.starts), max(2, min(words, _EDGE_WORK // work) // 2))
+    chosen = sample_indices(len(shells.starts), max(2, min(words, _EDGE_WORK // work) // 2))
     for e in chosen:
         for message in {starts[e], starts[e + 1] - 1} if starts[e] < starts[e + 1] else ():
             energy = sum(shells.energies[a] for a in checks.round_trip(code, message).tolist())
@@ -145,5 +145,5 @@ def trials(code: Matcher, divisor: int = 1) -> Iterator[Trial]:
     else:
         yield "limit <= D", lambda: checks.above_limit(code)
     yield from checks.trials(code, words)
-    if checks.is_small(code):
+    if checks.has_few_strings(code):
         yield "one to one", lambda: _one_to_one(code)

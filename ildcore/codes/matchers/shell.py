@@ -82,9 +82,9 @@ class ShellDM(Matcher):
     shells: Shells
 
     schema: ClassVar[Schema] = {
-        "energies": Field(description.integers, required=True),
+        "energies": Field(description.read_integers, required=True),
         **SIZE,
-        "weights": Field(description.integers, argument="pmf"),
+        "weights": Field(description.read_integers, argument="pmf"),
     }
 
     def __init__(

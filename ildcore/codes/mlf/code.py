@@ -33,7 +33,7 @@ def _bytes(plan: Plan) -> int:
     return plan.classes**2 * half_an_allotment
 
 
-def check_size(plan: Plan) -> None:
+def check_mlf_limits(plan: Plan) -> None:
     """Raise a `LimitError` if MLF on this table would take too much memory or time."""
     work = plan.classes**2 * plan.weight_bits
     if _bytes(plan) > MAX_MLF_BYTES or work > MAX_MLF_WORK:
@@ -91,7 +91,7 @@ class MLFCode(PartitionedCode):
 
     def _checked_plan(self) -> Plan:
         plan = Plan(self.target, self.n, self.typical)
-        check_size(plan)
+        check_mlf_limits(plan)
         return plan
 
     @working("assigning the classes to the messages")
@@ -104,7 +104,7 @@ class MLFCode(PartitionedCode):
 
     def _slot_allotments(self, M: mpz, merge_ties: bool) -> MLFAllotments:
         """MLF's are always class by class, whatever `merge_ties` allows."""
-        weights = list(runs.weights_of(self.table, self.table.classes))
+        weights = list(runs.class_weights(self.table, self.table.classes))
         return MLFAllotments(weights, M, self._assignment)
 
     def _all_runs(self) -> list[runs.Run]:

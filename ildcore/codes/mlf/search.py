@@ -7,7 +7,7 @@ from ...classes.table import Plan, table_of
 from ...measures import partitions
 from ..common.base import Code
 from ..common.search import Search
-from .code import MLFCode, check_size
+from .code import MLFCode, check_mlf_limits
 
 
 def most_bits(search: Search) -> Code | None:
@@ -17,7 +17,7 @@ def most_bits(search: Search) -> Code | None:
     allows down. The limit does rise with the bits ("No code beats the limit" in docs/proofs.md).
     """
     target, n = search.target, search.n
-    check_size(Plan(target, n))
+    check_mlf_limits(Plan(target, n))
     table = table_of(target, n)
 
     def limit_allows(bits: int) -> bool:

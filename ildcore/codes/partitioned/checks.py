@@ -12,7 +12,7 @@ from ..._support.showing import show
 from ...measures import partitions
 from ..common import checks, table_checks
 from ..common.checks import String
-from ..common.report import Finding, Trial, covered, expect, full, sample
+from ..common.report import Finding, Trial, covered, expect, full, sample_indices
 from .code import PartitionedCode
 from .partition import partition
 
@@ -68,7 +68,7 @@ def _edges(code: PartitionedCode, message_at: MessageAt | None) -> Finding:
 
 def _slots(code: PartitionedCode, M: int) -> Finding:
     """Every z gives a word of its message, and `probability` counts the z that give a word."""
-    pairs = sample(code.K * M, _affordable(code))
+    pairs = sample_indices(code.K * M, _affordable(code))
     hits: dict[tuple[int, ...], int] = {}
     for message, z in (divmod(pair, M) for pair in pairs):
         word = code.encode(message, z=z)

@@ -54,7 +54,7 @@ class PartitionedCode(Code[Target]):
     schema: ClassVar[Schema] = {
         **STANDARD,
         "typical": Field(description.of_type(str, "a fraction in a string")),
-        "random_bits": Field(description.integer),
+        "random_bits": Field(description.read_integer),
     }
 
     def __init__(

@@ -34,7 +34,7 @@ class _SlotChunk:
     def is_finished(self) -> bool:
         return self.finished_blocks == len(self.words)
 
-    def job(self, threads: int) -> batches.Job:
+    def job(self, threads: int) -> batches.ChunkJob:
         """A job that encodes one more block at least, on so many threads."""
 
         def advance() -> None:
@@ -77,14 +77,14 @@ class ResolutionBlocks(BlockCoder):
         in_flight = _CHUNKS_A_THREAD * threads
         chunks: list[_SlotChunk] = []
 
-        def first_jobs(new_spans: list[batches.Span]) -> Iterator[batches.Job]:
+        def first_jobs(new_spans: list[batches.BlockSpan]) -> Iterator[batches.ChunkJob]:
             """Start each chunk as soon as its z are drawn, so that drawing and coding overlap."""
             for first, stop in new_spans:
                 chunk = _SlotChunk(self.code, rows[first:stop], out[first:stop], source)
                 chunks.append(chunk)
                 yield chunk.job(threads_each)
 
-        with batches.runner(min(threads, len(spans))) as run:
+        with batches.job_runner(min(threads, len(spans))) as run:
             for at in range(0, len(spans), in_flight):
                 run(first_jobs(spans[at : at + in_flight]))
                 while not all(chunk.is_finished for chunk in chunks):

@@ -24,7 +24,7 @@ class Run(NamedTuple):
     load: mpz
 
 
-def weights_of(table: ClassTable, stop: int) -> Iterator[mpz]:
+def class_weights(table: ClassTable, stop: int) -> Iterator[mpz]:
     """The weight of a string of each class before `stop`.
 
     With two groups the next class has one letter changed, which is far cheaper than a power.

@@ -34,5 +34,5 @@ def trials(code: RangeCode) -> Iterator[Trial]:
     yield "intervals", lambda: tiling_checks.intervals(code, tiling, messages)
     yield "limit <= D", lambda: checks.above_limit(code)
     yield from checks.trials(code)
-    if checks.is_small(code):
+    if checks.has_few_strings(code):
         yield "tiling", lambda: tiling_checks.tiles(code, tiling)

@@ -11,7 +11,7 @@ from gmpy2 import mpq, mpz
 
 from ..common import checks
 from ..common.base import Code
-from ..common.report import Finding, covered, expect, full, sample
+from ..common.report import Finding, covered, expect, full, sample_indices
 from .intervals import WIDTH_BITS, Prefix, Tiling
 from .shares import CUT_ERROR, SHARE_ERROR, Shares
 
@@ -39,7 +39,7 @@ def shares_of_states(shares: Shares) -> Finding:
     """Check the shares of a Markov target's states, or of a sample of them."""
     chain = shares.chain
     affordable = _MOST_EDGES * chain.states // len(chain.heads)
-    states = sample(chain.states, max(2, affordable))
+    states = sample_indices(chain.states, max(2, affordable))
     for state in states:
         edges = slice(chain.offsets[state], chain.offsets[state + 1])
         sums = [0, *itertools.accumulate(shares.of_edges[edges].tolist())]
@@ -55,7 +55,7 @@ def _expect_short(tiling: Tiling, word: Prefix) -> None:
 
 def intervals(code: Code, tiling: Tiling, count: int) -> Finding:
     """Check for some messages that the encoder's word is short, and begins in the right cell."""
-    messages = sample(code.K, max(2, count))
+    messages = sample_indices(code.K, max(2, count))
     for message in messages:
         word = tiling.interval(checks.round_trip(code, message).tolist())
         expect(word and tiling.message(word) == message, "a word begins outside its message")

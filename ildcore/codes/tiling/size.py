@@ -6,7 +6,7 @@ from typing import Any
 from ..._support.integers import integer
 from ..._support.showing import show
 from ...errors import ILDError
-from ..common.size import bits_at, messages
+from ..common.size import bits_for_rate, messages
 
 BLOCKS_TOGETHER = 8
 """So many blocks the kernel follows in one loop."""
@@ -29,7 +29,7 @@ def power_of_two(
     given = [size for size in (bits, K, rate) if size is not None]
     if len(given) == 1:  # or else `messages` refuses them
         if rate is not None:
-            bits = bits_at(rate, n)
+            bits = bits_for_rate(rate, n)
             rate = None
         if K is None:
             check_room(integer(bits, "bits"))

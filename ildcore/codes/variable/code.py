@@ -72,8 +72,8 @@ class VariableLengthCode(Described):
 
     kind = "variable"
     schema = description.ANY_TARGET | {
-        "multiple_of": description.Field(description.integer),
-        "end": description.Field(description.integers),
+        "multiple_of": description.Field(description.read_integer),
+        "end": description.Field(description.read_integers),
     }
 
     target: Any
