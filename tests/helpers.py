@@ -6,6 +6,7 @@ import os
 import random
 import subprocess
 import sys
+from collections import Counter
 from fractions import Fraction
 
 import gmpy2
@@ -76,9 +77,10 @@ def sizes(strings):
 def strings(weights, n, typical=None):
     """Every string of positive probability, with that probability."""
     q = [Fraction(weight, sum(weights)) for weight in weights]
+    scale = sum(weights) ** n
     words = itertools.product([a for a, weight in enumerate(weights) if weight], repeat=n)
     return {
-        word: math.prod(q[a] for a in word)
+        word: Fraction(math.prod(weights[a] for a in word), scale)
         for word in words
         if typical is None
         or all(abs(word.count(a) - n * p) <= typical * n * p for a, p in enumerate(q))
@@ -138,17 +140,22 @@ def assert_fits(observed, probabilities):
 def assert_draws(code, message, law, draws=3000):
     """The encoder's words for one message follow `law`, which maps words to weights."""
     if code.bits and 1 << code.bits == code.K:
-        words = code.encode_bits([bits_of(message, code.bits)] * 10 * draws, rng=message)
+        words = code.encode_bits(copies_of(message, code.bits, 10 * draws), rng=message)
     else:
         rng = random.Random(message)
         words = np.array([code.encode(message, rng=rng) for _ in range(draws)])
-    seen = {tuple(w.tolist()): k for w, k in zip(*np.unique(words, axis=0, return_counts=True))}
+    seen = Counter(map(tuple, words.tolist()))
     assert seen.keys() <= law.keys()
-    assert_fits([seen.get(word, 0) for word in law], law.values())
+    assert_fits([seen[word] for word in law], law.values())
 
 
 def bits_of(message, width):
     return [int(digit) for digit in f"{message:0{width}b}"]
+
+
+def copies_of(message, width, count):
+    """A batch in which each row has the bits of the message."""
+    return np.tile(np.array(bits_of(message, width), np.uint8), (count, 1))
 
 
 def random_bits(code, blocks, seed=0):

@@ -5,8 +5,11 @@ import hashlib
 import heapq
 import itertools
 import json
+import math
 from fractions import Fraction
-from math import comb, gcd, prod
+from math import gcd, prod
+
+comb = functools.cache(math.comb)  # words of one length need the same long binomials
 
 
 def halves(length):

@@ -2,7 +2,6 @@
 
 import functools
 import heapq
-from fractions import Fraction
 from typing import NamedTuple
 
 import gmpy2
@@ -11,11 +10,12 @@ import gmpy2
 def one_slot_at_a_time(probabilities, M):
     """The slots of each string."""
     slots = [0] * len(probabilities)
-    heap = sorted((1 / Fraction(p), i) for i, p in enumerate(probabilities))
+    probabilities = [gmpy2.mpq(p) for p in probabilities]
+    heap = sorted((1 / p, i) for i, p in enumerate(probabilities))
     for _ in range(M):
         i = heap[0][1]
         slots[i] = k = slots[i] + 1
-        heapq.heapreplace(heap, (Fraction((k + 1) ** (k + 1), k**k) / probabilities[i], i))
+        heapq.heapreplace(heap, (gmpy2.mpq((k + 1) ** (k + 1), k**k) / probabilities[i], i))
     return slots
 
 

@@ -1,6 +1,7 @@
 """Every example in the manual runs, and gives what the manual shows."""
 
 import doctest
+import itertools
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ import pytest
 
 import ildcore
 from ildcore import MarkovTarget
+from ildcore.cli import main
 from ildcore.codes.range.steps import RangeTiling, Steps
 from ildcore.codes.variable.checks import Unsteered
 from ildcore.studies import figures
@@ -42,8 +44,21 @@ def test_python_examples(page, tmp_path, monkeypatch):
     assert attempted and not failed
 
 
+def is_plain_command(line):
+    """Whether a shell would only split the line at its spaces, and start ildcore."""
+    return bool(re.fullmatch(r"ildcore [\w .,:/=-]+", line))
+
+
+def run_in_a_shell(lines):
+    script = "\n".join([f'ildcore() {{ "{sys.executable}" -m ildcore "$@"; }}', *lines])
+    done = subprocess.run(["sh", "-ec", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
 @pages_with("sh")
-def test_shell_examples(page, tmp_path):
+def test_shell_examples(page, tmp_path, monkeypatch):
+    """Plain commands run in this process, as starting Python takes longer than most of them."""
+    monkeypatch.chdir(tmp_path)
     lines = [
         line
         for line in "".join(blocks(page, "sh")).splitlines()
@@ -51,9 +66,12 @@ def test_shell_examples(page, tmp_path):
     ]
     shutil.copy(ROOT / "README.md", tmp_path)
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
-    script = "\n".join([f'ildcore() {{ "{sys.executable}" -m ildcore "$@"; }}', *lines])
-    done = subprocess.run(["sh", "-ec", script], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    for are_plain, stretch in itertools.groupby(lines, is_plain_command):
+        if are_plain:
+            for line in stretch:
+                assert main(line.split()[1:]) == 0, line
+        else:
+            run_in_a_shell(stretch)
     assert len(os.listdir(tmp_path)) > 2
 
 

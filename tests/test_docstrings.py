@@ -1,7 +1,12 @@
-"""Every public callable answers `help()` in NumPy's style, with an example that runs."""
+"""Every public callable answers `help()` in NumPy's style, with an example that runs.
+
+The examples in all other docstrings of the package run here too.
+"""
 
 import doctest
+import importlib
 import inspect
+from pathlib import Path
 
 import pytest
 
@@ -27,7 +32,26 @@ def public_callables():
     return found
 
 
+def python_modules():
+    package = Path(ildcore.__file__).parent
+    for path in sorted(package.rglob("*.py")):
+        names = path.relative_to(package.parent).with_suffix("").parts
+        yield importlib.import_module(".".join(names).removesuffix(".__init__"))
+
+
+def other_examples(callables):
+    """The examples of each docstring that none of the callables has, by its owner's name."""
+    covered = {inspect.getdoc(item) for item in callables}
+    return {
+        found.name: found
+        for module in python_modules()
+        for found in doctest.DocTestFinder().find(module)
+        if found.examples and inspect.cleandoc(found.docstring) not in covered
+    }
+
+
 CALLABLES = public_callables()
+OTHER_EXAMPLES = other_examples(CALLABLES)
 each_callable = pytest.mark.parametrize("item", CALLABLES, ids=CALLABLES.values())
 
 
@@ -47,4 +71,12 @@ def test_examples(item, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = doctest.DocTestParser().get_doctest(inspect.getdoc(item), {}, "", None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("name", OTHER_EXAMPLES)
+def test_other_examples(name, tmp_path, monkeypatch):
+    """Unlike the public examples, these may use the names of their module."""
+    monkeypatch.chdir(tmp_path)
+    failed, attempted = doctest.DocTestRunner().run(OTHER_EXAMPLES[name])
     assert attempted and not failed

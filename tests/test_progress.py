@@ -12,7 +12,7 @@ import pytest
 pytestmark = pytest.mark.unsanitized
 
 PATIENT = "import ildcore; ildcore._support.progress.PATIENCE = 0; "
-SHORT = PATIENT + "ildcore.verify(ildcore.design([5, 3, 2], 100, 1e-3))"
+SHORT = PATIENT + "ildcore.verify(ildcore.design([5, 3, 2], 30, 1e-3))"
 # A shell starts its background jobs with Ctrl-C ignored, and their children inherit that.
 LONG = PATIENT + "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
 LONG += "ildcore.design([4, 3, 2, 1], 299, 1e-6)"

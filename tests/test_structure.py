@@ -1,6 +1,7 @@
 """The rules of docs/development.md: layers, interfaces, and one registration for a kind."""
 
 import ast
+import functools
 import re
 from pathlib import Path
 
@@ -40,6 +41,7 @@ KERNEL_LAYERS = [
 OF_THE_STANDARD_LIBRARY = {"_asdict", "_fields", "_make", "_replace", "_exit"}
 
 
+@functools.cache
 def modules():
     return [(path, ast.parse(path.read_text())) for path in sorted(PACKAGE.rglob("*.py"))]
 

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 import gmpy2
 from gmpy2 import mpfr, mpq
-from helpers import assert_fits, bits_of
+from helpers import assert_fits, copies_of
 
 from ildcore import MarkovTarget
 from ildcore.targets.markov import automaton_of
@@ -93,7 +93,7 @@ def assert_draws_exactly(code, tiling, messages):
     straddles = switches = 0
     for message in messages:
         words = words_of(tiling, message)
-        sent = code.encode_bits([bits_of(message, code.bits)] * 20_000, rng=message)
+        sent = code.encode_bits(copies_of(message, code.bits, 20_000), rng=message)
         seen = Counter({tuple(word): count for word, count in Counter(map(bytes, sent)).items()})
         assert seen.keys() <= words.keys()
         lengths = [mpq(w.width << code.bits, 1 << w.exponent) for w in words.values()]

@@ -182,10 +182,10 @@ def test_long_blocks_with_few_bits(build, bits):
 
 
 def test_rate_loss(code):
-    pmf = code.letter_pmf()[code.letter_pmf() > 0]
+    pmf = code.letter_pmf()
+    pmf = pmf[pmf > 0]
     entropy = code.target.entropy if code.kind == "markov" else -(pmf * np.log2(pmf)).sum()
-    assert code.rate_loss() == pytest.approx(entropy - code.bits / code.n)
-    assert code.rate_loss() > 0
+    assert 0 < code.rate_loss() == pytest.approx(entropy - code.bits / code.n)
 
 
 def test_a_notebook_shows_a_table(code):

@@ -15,6 +15,7 @@ from helpers import (
     assert_draws,
     assert_fits,
     assert_measures,
+    copies_of,
     law_of,
     random_bits,
     sets_of,
@@ -143,7 +144,7 @@ def test_class_frequencies_of_long_blocks(method):
         owned = owned_by(method, 70, code.K, message)
         law = [Fraction(m * 89 ** (70 - k) * 11**k, 100**70) for k, m in enumerate(owned)]
         assert sum(law) == code.message_probability(message)
-        words = code.encode_bits([list(map(int, f"{message:033b}"))] * 20_000, rng=1)
+        words = code.encode_bits(copies_of(message, 33, 20_000), rng=1)
         assert_fits(np.bincount(words.sum(axis=1, dtype=int), minlength=71), law)
 
 

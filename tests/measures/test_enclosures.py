@@ -161,10 +161,10 @@ def test_nearly_as_many_messages_as_strings(weights, K):
     classes, scale = classes_of(code)
     assert_encloses(code.divergence(), llf_nats(classes, scale, K))
     assert_encloses(bounds.limit(weights, 300, K), limit_nats(classes, scale, K))
-    ones = 0
+    ones, word_weights = 0, [gmpy2.mpz(weight) for _, weight in classes]
     for first, count, probability in code.message_runs():
         allotments = enumerate(code._allotments(gmpy2.mpz(first)))
-        mass = sum(k * share.strings * classes[k][1] for k, share in allotments)
+        mass = sum(k * share.strings * word_weights[k] for k, share in allotments)
         ones += float(mass * count / (probability * scale * K))
     assert code.letter_pmf()[weights.index(min(weights))] == pytest.approx(ones / 300, abs=1e-9)
 
