@@ -47,6 +47,15 @@ SMALL = [
     ([10**18 + 1, 10**18, 10**18 - 1], 4),
     ([7, 2], 1),
 ]
+# The cheapest of those that still have each of these traits.
+SMALLEST = [
+    ([1, 4, 2], 4),
+    ([1, 1, 1], 3),
+    ([0, 1], 3),
+    ([6, 0, 3, 3], 4),
+    ([10**18 + 1, 10**18, 10**18 - 1], 4),
+    ([7, 2], 1),
+]
 
 ZOO = {
     "llf": lambda: LLFCode(BINARY, 300, bits=100),
@@ -66,6 +75,7 @@ ZOO = {
     "shell": lambda: ShellDM([1, 9, 25, 49], 70, rate=1.5),
     "product": lambda: ProductDM([CCDM([7, 3], 40), ShellDM([0, 1, 3], 40, bits=50)]),
 }
+ONE_OF_EACH = [name for name in ZOO if "," not in name]
 
 
 def sizes(strings):

@@ -14,6 +14,7 @@ import plain_decoder
 import plain_keyed
 import pytest
 from chains import KEY, banded, random_edges, table_model
+from marks import seeds
 from recording import evaluate
 
 import ildcore
@@ -115,7 +116,7 @@ def described(edges, **fields):
     return {"format": 1, **fields, "chain": chain}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40, quick=15))
 def test_the_plain_decoder_agrees_on_random_chains(seed):
     draw, edges = random.Random(seed), random_edges(seed, 6, 4, (2, 4, 6, 14, 200, 10**40))
     edges = [*edges, (edges[-1][0], 299, 0, 0), (edges[-1][0] + 1, 0, 1, 0), (0, 9, 2, 0)]

@@ -5,6 +5,7 @@ import random
 
 import pytest
 from helpers import BINARY, FOUR, ZIPF
+from marks import seeds, thorough
 
 from ildcore import ILDError, LimitError, LLFCode, MLFCode, RangeCode, design, design_for_bits
 from ildcore.classes import table
@@ -39,7 +40,7 @@ def designed(*arguments):
     return code.bits, code.kind
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24, quick=4))
 def test_every_method_against_exhaustive_search(seed):
     draw = random.Random(seed)
     least = draw.choice([1, 1, 45, 1000])  # the larger ones make it nearly uniform
@@ -85,7 +86,12 @@ def test_design_for_bits_on_other_targets():
 @pytest.mark.parametrize("method", ["best", "llf", "classwise"])
 @pytest.mark.parametrize(
     "arguments",
-    [([999, 1], 8, 1e-3), ([300, 1, 1], 40, 1e-9), ([40, 2, 1], 4, 0.3), ([9, 1], 900, 2)],
+    [
+        thorough(([999, 1], 8, 1e-3)),
+        ([300, 1, 1], 40, 1e-9),
+        ([40, 2, 1], 4, 0.3),
+        thorough(([9, 1], 900, 2)),
+    ],
 )
 def test_bounds_give_the_answers_of_tables(arguments, method, monkeypatch):
     codes = []

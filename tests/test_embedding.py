@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from helpers import BINARY, FOUR, random_bits, run_python
+from marks import thorough
 from platforms import HAS_GLIBC
 
 import ildcore
@@ -141,9 +142,10 @@ def test_arrays_that_change_during_a_call(code):
 class TestResidentMemory:
     __test__ = HAS_GLIBC
 
+    @pytest.mark.parametrize("rounds", [1, thorough(10)])
     @pytest.mark.unsanitized
-    def test_memory_stays_flat(self):
-        program = """
+    def test_memory_stays_flat(self, rounds):
+        program = f"""
 import gc, mmap, numpy as np
 from ildcore import *
 
@@ -152,11 +154,11 @@ def resident():
     return int(open("/proc/self/statm").read().split()[1]) * mmap.PAGESIZE
 
 def blocks(codes=[LLFCode([89, 11], 100, bits=30), ClasswiseCode([4, 3, 2, 1], 40, bits=40)]):
-    for code in codes * 50:
+    for code in codes * {5 * rounds}:
         code.decode_bits(code.encode_bits(np.ones((10_000, code.bits), "u1")))
 
 def codes():
-    for i in range(300):
+    for i in range({30 * rounds}):
         pmf, n = [i + 9, 5, 2], 8 + i % 5
         for kind in (LLFCode, MLFCode, ClasswiseCode, CCDM, OptimalDM, ShellDM):
             code = kind(pmf, n, bits=1 - (kind is CCDM))

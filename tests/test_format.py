@@ -7,7 +7,8 @@ from pathlib import Path
 
 import plain_decoder
 import pytest
-from helpers import BINARY, SMALL, sizes, strings
+from helpers import BINARY, SMALL, SMALLEST, sizes, strings
+from marks import mostly_thorough
 
 import ildcore
 from ildcore import CCDM, ILDError, LLFCode, MLFCode, OptimalDM, from_json
@@ -46,7 +47,7 @@ def test_every_kind_has_a_stream():
 
 
 @pytest.mark.parametrize("kind", [LLFCode, MLFCode, OptimalDM])
-@pytest.mark.parametrize(("weights", "n"), SMALL, ids=str)
+@pytest.mark.parametrize(("weights", "n"), mostly_thorough(SMALL, quick=SMALLEST), ids=str)
 def test_the_plain_decoder_agrees_on_every_string(kind, weights, n):
     everything = strings(weights, n)
     for K in sizes(len(everything))[::3]:

@@ -2,6 +2,7 @@
 
 import pytest
 from helpers import run_python
+from marks import thorough
 from platforms import HAS_GLIBC
 
 from ildcore import LimitError, OptimalDM, Target
@@ -89,6 +90,7 @@ def test_a_need_just_past_its_limit_reads_as_more(monkeypatch):
 class TestWhenMemoryRunsOut:
     __test__ = HAS_GLIBC
 
+    @pytest.mark.thorough
     def test_a_measure_that_outgrows_the_memory(self):
         program = """
 import pytest
@@ -147,13 +149,13 @@ if isinstance(code, LLFCode):
     ("call", "bits", "gigabytes"),
     [
         ("design([0.89, 0.11], 10**4, 1e-6)", 4553, 1),
-        ("design([0.89, 0.11], 10**6, 1e-6)", 495_370, 1),
-        ("design([0.5, 0.3, 0.2], 1000, 1e-6, 'llf')", 1380, 2),
-        ("design([0.4, 0.3, 0.2, 0.1], 256, 1e-6, 'llf')", 427, 2),
-        ("design([0.4, 0.3, 0.2, 0.1], 10**6, 1e-6)", 1_840_000, 1),
+        thorough("design([0.89, 0.11], 10**6, 1e-6)", 495_370, 1),
+        thorough("design([0.5, 0.3, 0.2], 1000, 1e-6, 'llf')", 1380, 2),
+        thorough("design([0.4, 0.3, 0.2, 0.1], 256, 1e-6, 'llf')", 427, 2),
+        thorough("design([0.4, 0.3, 0.2, 0.1], 10**6, 1e-6)", 1_840_000, 1),
         ("CCDM([0.4, 0.3, 0.2, 0.1], 10**6)", 1_846_000, 1),
-        ("MLFCode([0.89, 0.11], 2000, bits=810)", 810, 1),
-        ("ShellDM([1, 9, 25, 49], 4096, rate=1.75)", 7168, 1),
+        thorough("MLFCode([0.89, 0.11], 2000, bits=810)", 810, 1),
+        thorough("ShellDM([1, 9, 25, 49], 4096, rate=1.75)", 7168, 1),
     ],
 )
 def test_full_sizes_round_trip_at_their_edges(call, bits, gigabytes):

@@ -9,6 +9,7 @@ import numpy as np
 import plain_decoder
 import pytest
 from helpers import ZIPF
+from marks import mostly_thorough, thorough
 from plain_range_decoder import Decoder, most_bits, scaled_log, tuple_length
 
 import ildcore
@@ -41,6 +42,7 @@ OTHER_TARGETS = [
     [1 + i % 5 for i in range(65_536)],
     [0] * 65_534 + [1, 2],
 ]
+TARGETS = [weights for weights, _ in TUPLE_LENGTHS] + OTHER_TARGETS
 
 
 def name(value):
@@ -106,14 +108,14 @@ def test_the_targets_lie_at_the_boundaries_of_the_tuple_length(weights, t):
 @pytest.mark.parametrize(
     ("weights", "n"),
     [
-        ([89, 11], 10),
+        thorough([89, 11], 10),
         ([1, 1], 9),
         ([1, 10**40], 9),
         ([5, 0, 2], 6),
-        ([1, 4, 4], 7),
+        thorough([1, 4, 4], 7),
         ([2**62, 1, 2**62, 4], 5),
         (ZIPF[:11], 3),
-        (ZIPF[:40], 2),
+        thorough(ZIPF[:40], 2),
         (ZIPF, 1),
     ],
     ids=name,
@@ -125,7 +127,7 @@ def test_every_string_of_a_small_code(weights, n):
         assert set(messages) - {None} == set(range(2**bits))
 
 
-@pytest.mark.parametrize("weights", [row[0] for row in TUPLE_LENGTHS] + OTHER_TARGETS, ids=name)
+@pytest.mark.parametrize("weights", mostly_thorough(TARGETS, quick=TARGETS[::5]), ids=name)
 def test_random_and_encoded_words_of_long_codes(weights):
     rng = random.Random(len(weights))
     everyone = range(len(weights))

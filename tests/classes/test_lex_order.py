@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 import pytest
+from marks import thorough
 
 from ildcore import Alphabet, ILDError, NotACodewordError, TypeClass
 
@@ -40,7 +41,7 @@ def test_bookkeeper():
     assert "".join(alphabet.to_symbols(next(itertools.islice(words, 10_742, None)))) == "BOOKKEEPER"
 
 
-@pytest.mark.parametrize("letters", [2, 3, 27, 256, 257, 65_536])
+@pytest.mark.parametrize("letters", [2, thorough(3), 27, thorough(256), 257, thorough(65_536)])
 def test_long_words_against_the_plain_rank(letters):
     """A sorted stretch puts the rank at the very end of an interval, where rounding would show."""
     draw = random.Random(letters)

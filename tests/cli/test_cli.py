@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from helpers import BINARY
 from in_process import runner
+from marks import thorough
 
 import ildcore
 from ildcore import CCDM, ClasswiseCode, LLFCode, MLFCode, OptimalDM, ProductDM, ShellDM
@@ -77,7 +78,7 @@ def test_design_reaches_every_code(run, options, code):
     assert ildcore.from_json(Path("new.json").read_text()) == code
 
 
-@pytest.mark.parametrize("name", ["letters", "letters.npy"])
+@pytest.mark.parametrize("name", [thorough("letters"), "letters.npy"])
 @pytest.mark.parametrize(
     "code", [CODE, ClasswiseCode(range(300), 200, bits=700)], ids=["narrow", "wide"]
 )
@@ -167,7 +168,7 @@ def test_usage(run):
         assert "examples:" in run(f"{name} --help")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, thorough(signal.SIGTERM)])
 def test_an_interrupt_leaves_the_old_file(number):
     process = start("encode", "code.json", "/dev/zero", "data")
     while process.poll() is None and not any(

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from marks import thorough
 from numpy.lib import format as npy
 
 import ildcore
@@ -67,7 +68,11 @@ def pipe_in(monkeypatch, data):
 
 @pytest.mark.parametrize(
     "ending",
-    ["/dev/fd/1 >> log", "/dev/stderr 2>> log", *["link 3>> log", "/proc/$$/fd/4"] * IS_LINUX],
+    [
+        "/dev/fd/1 >> log",
+        thorough("/dev/stderr 2>> log"),
+        *["link 3>> log", "/proc/$$/fd/4"] * IS_LINUX,
+    ],
 )
 def test_a_log_is_appended_to(ending):
     Path("log").write_bytes(b"earlier\n")
@@ -106,9 +111,9 @@ def test_a_hard_link_is_the_same_file(fails):
     "line",
     [
         "encode - data code.json < code.json",
-        "encode code.json data - >> code.json",
+        thorough("encode code.json data - >> code.json"),
         "encode code.json data - >> data",
-        "encode code.json - /dev/fd/3 < data 3>> data",
+        thorough("encode code.json - /dev/fd/3 < data 3>> data"),
     ],
 )
 def test_a_redirection_is_the_same_file(line):
@@ -194,7 +199,9 @@ if os.geteuid() == 0:  # only root can set up files of several users
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize("redirection", ["2>&-", "2< data", *["2> /dev/full"] * IS_LINUX])
+@pytest.mark.parametrize(
+    "redirection", ["2>&-", thorough("2< data"), *[thorough("2> /dev/full")] * IS_LINUX]
+)
 def test_a_useless_stderr_changes_no_result(redirection):
     lines = ["encode code.json data new --seed 0", "encode code.json missing new", "encode"]
     done = shell("".join(f"ildcore {line} {redirection}; echo $?;" for line in lines))

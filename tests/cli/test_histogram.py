@@ -3,6 +3,7 @@ import itertools
 
 import numpy as np
 import pytest
+from marks import thorough
 
 from ildcore import ILDError, LimitError, Target
 from ildcore.cli.histogram import read_histogram
@@ -33,7 +34,9 @@ def layouts(values):
 
 
 @pytest.mark.parametrize("values", SPELLINGS, ids=" ".join)
-@pytest.mark.parametrize("delimiter", [",", ";", "\t", " ", ", ", "   "], ids=repr)
+@pytest.mark.parametrize(
+    "delimiter", [",", ";", "\t", " ", thorough(", "), thorough("   ")], ids=repr
+)
 def test_layouts(values, delimiter):
     if "," in delimiter:
         values = [f'"{value}"' if "," in value else value for value in values]

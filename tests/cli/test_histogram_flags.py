@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 from histogram_tables import saved_table
+from marks import thorough
 
 from ildcore import ILDError, Target, from_json
 from ildcore.cli import main, options
@@ -221,8 +222,10 @@ RELEASES = (
 ALLOWED = {"r": {"right"}, "d": {"right", "warned"}, "-": {"right", "warned", "refused"}}
 
 
-def test_generated_tables_that_a_release_read_rightly_still_are():
-    assert [seed for seed, mark in enumerate(RELEASES) if outcome(seed) not in ALLOWED[mark]] == []
+@pytest.mark.parametrize(("start", "stop"), [(0, 200), thorough(200, len(RELEASES))])
+def test_generated_tables_that_a_release_read_rightly_still_are(start, stop):
+    wrong = [seed for seed in range(start, stop) if outcome(seed) not in ALLOWED[RELEASES[seed]]]
+    assert wrong == []
 
 
 @pytest.mark.slow

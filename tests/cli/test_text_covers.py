@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from in_process import runner
+from marks import thorough
 
 import ildcore
 from ildcore import CCDM, MarkovCode, MarkovTarget, RangeCode, VariableLengthCode
@@ -269,7 +270,7 @@ def test_standard_streams(run, cover_of, monkeypatch):
 
 @pytest.mark.parametrize(
     "symbols",
-    [[f"word{a:08}" for a in range(4096)], [" ", *map(chr, range(256, 4351))]],
+    [thorough([f"word{a:08}" for a in range(4096)]), [" ", *map(chr, range(256, 4351))]],
     ids=["words", "chars"],
 )
 def test_decoding_takes_constant_memory(run, cover_of, monkeypatch, symbols):

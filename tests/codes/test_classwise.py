@@ -9,6 +9,7 @@ from gmpy2 import mpz
 from helpers import (
     FOUR,
     SMALL,
+    SMALLEST,
     ZIPF,
     CountingRng,
     assert_draws,
@@ -19,6 +20,7 @@ from helpers import (
     sizes,
     strings,
 )
+from marks import mostly_thorough, thorough
 
 from ildcore import ClasswiseCode, ILDError, NotACodewordError, Target, decode, design, encode
 from ildcore._kernels.coders.classwise import ClasswiseCoder
@@ -39,7 +41,7 @@ def doubting(code, doubt):
     return code
 
 
-@pytest.mark.parametrize(("weights", "n"), SMALL, ids=str)
+@pytest.mark.parametrize(("weights", "n"), mostly_thorough(SMALL, quick=SMALLEST), ids=str)
 def test_every_string(weights, n):
     everything = strings(weights, n)
     classes = classes_of(weights, everything)
@@ -64,7 +66,7 @@ def test_every_string(weights, n):
 
 @pytest.mark.parametrize("doubt", [2.0**-24, 0.3], ids=["quick", "exact"])
 @pytest.mark.parametrize(
-    ("weights", "n"), [([2, 1], 13), ([89, 11], 200), ([1, 499], 700), ([5, 3, 2], 60)]
+    ("weights", "n"), [([2, 1], 13), ([89, 11], 200), thorough([1, 499], 700), ([5, 3, 2], 60)]
 )
 def test_classes_follow_the_multinomial_law(weights, n, doubt):
     code = doubting(ClasswiseCode([*weights, *weights], n, bits=1), doubt)
@@ -81,17 +83,24 @@ def test_a_class_takes_few_random_bits():
     assert rng.bits / 100 < code.n * code.target.entropy - code.bits + 3 * 4 * math.log2(code.n)
 
 
-def test_the_moment_bound_is_never_below_the_sum():
+def random_sizes(count):
     rng = random.Random(0)
-    for _ in range(40):
+    for _ in range(count):
         target = Target([rng.randint(1, rng.choice([3, 1000])) for _ in range(rng.randint(2, 5))])
         n = rng.randint(20, 40)
-        code = ClasswiseCode(target, n, bits=int(n * target.entropy * rng.uniform(0.05, 0.6)))
+        yield target, n, int(n * target.entropy * rng.uniform(0.05, 0.6))
+
+
+@pytest.mark.parametrize(("start", "stop"), [thorough(0, 35), (35, 40)])
+def test_the_moment_bound_is_never_below_the_sum(start, stop):
+    for target, n, bits in list(random_sizes(stop))[start:]:
+        code = ClasswiseCode(target, n, bits=bits)
         assert moment.divergence(target, n, code.K).hi >= code.divergence().hi
 
 
 @pytest.mark.parametrize(
-    ("pmf", "n", "least"), [(FOUR, 1024, 1745), (FOUR, 10**4, 18_080), (ZIPF, 10**5, 616_200)]
+    ("pmf", "n", "least"),
+    [(FOUR, 1024, 1745), thorough(FOUR, 10**4, 18_080), thorough(ZIPF, 10**5, 616_200)],
 )
 def test_designs_round_trip_a_file(pmf, n, least):
     code = design(pmf, n, 1e-6)

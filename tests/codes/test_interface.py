@@ -9,7 +9,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from gmpy2 import mpz
-from helpers import BINARY, FOUR, bits_of, random_bits
+from helpers import BINARY, FOUR, ONE_OF_EACH, ZOO, bits_of, random_bits
+from marks import mostly_thorough
 
 import ildcore
 from ildcore import CCDM, ClasswiseCode, ILDError, LLFCode, NotACodewordError, OptimalDM, ShellDM
@@ -63,6 +64,7 @@ def test_any_array_will_do(code, form):
     assert code.decode(form(words[0])) == code.decode(words[0])
 
 
+@pytest.mark.parametrize("code", mostly_thorough(ZOO, quick=ONE_OF_EACH), indirect=True)
 def test_a_seed_gives_the_same_words_on_any_number_of_workers(code):
     bits = random_bits(code, 50 if getattr(code, "random_bits", None) else 1_500_000 // code.n)
     words = code.encode_bits(bits, rng=5)
@@ -181,6 +183,7 @@ def test_long_blocks_with_few_bits(build, bits):
     assert words.max() < len(code.target) and (code.decode_bits(words) == rows).all()
 
 
+@pytest.mark.parametrize("code", mostly_thorough(ZOO, quick=ONE_OF_EACH), indirect=True)
 def test_rate_loss(code):
     pmf = code.letter_pmf()
     pmf = pmf[pmf > 0]

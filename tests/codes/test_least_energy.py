@@ -6,6 +6,7 @@ from fractions import Fraction
 import gmpy2
 import numpy as np
 import pytest
+from marks import seeds
 
 from ildcore import CCDM, ILDError, LimitError, from_json
 from ildcore.codes.matchers import least_energy, tradeoff
@@ -32,7 +33,7 @@ def falling(n, letters, most):
         yield from ((k, *rest) for rest in falling(n - k, letters - 1, k))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40, quick=12))
 def test_against_exhaustive_search(seed):
     draw = random.Random(seed)
     letters = draw.choice([1, 2, 3, 4, 5, 8, 16])

@@ -7,6 +7,7 @@ import random
 import gmpy2
 import pytest
 from gmpy2 import mpq
+from marks import seeds
 from tilings import Exact, random_chain, rows_of
 
 from ildcore import MarkovTarget
@@ -31,7 +32,7 @@ def paths(target, n):
     return counts[0]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30, quick=4))
 def test_the_intervals_tile_and_the_bound_holds(seed):
     draw, done = random.Random(seed), 0
     while done < 12:

@@ -9,6 +9,7 @@ import gmpy2
 import numpy as np
 import pytest
 from helpers import FOUR, assert_fits, random_bits
+from marks import mostly_thorough, seeds, thorough
 from tilings import Exact, assert_draws_exactly, random_chain, rows_of
 
 import ildcore
@@ -45,7 +46,7 @@ def with_period(target, n, bits, period):
     return code
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10, quick=1))
 def test_small_codes_in_full(seed):
     draw, done = random.Random(seed), 0
     while done < 6:
@@ -71,7 +72,7 @@ def test_small_codes_in_full(seed):
         (ABSORBING, 9, 3, 9, [0, 3, 7]),
         (IN_TURN, 8, 5, 3, [0, 13, 31]),
         # Long enough for a head. Trailing ones carry into it, and the last message has no beyond.
-        (BASES, 100, 190, 100, [0, 5**80, 2**150 - 1, 2**190 - 1]),
+        thorough(BASES, 100, 190, 100, [0, 5**80, 2**150 - 1, 2**190 - 1]),
         (BASES, 100, 180, 15, [3**100, 2**100 - 1]),
     ],
 )
@@ -107,9 +108,10 @@ HARD = {
     "words": (WORDS, 60),
     "two periods": (BURSTS, 4100),
 }
+QUICK = [name for name in HARD if name not in ("single edges", "65,536 letters")]
 
 
-@pytest.mark.parametrize("name", HARD)
+@pytest.mark.parametrize("name", mostly_thorough(HARD, quick=QUICK))
 def test_hard_targets_against_plain_integers(name):
     target, n = HARD[name]
     most = MarkovCode(target, n, bits=0).counts.most_bits()
@@ -219,7 +221,7 @@ def test_design_warns_only_where_most_of_the_rate_is_lost():
     ("call", "error", "says"),
     [
         (lambda: design(ABSORBING, 1000, 1e-6), ILDError, "not even one bit.*VariableLengthCode"),
-        (lambda: design_for_bits(ABSORBING, 50, 1e-6), ILDError, "VariableLengthCode"),
+        thorough(lambda: design_for_bits(ABSORBING, 50, 1e-6), ILDError, "VariableLengthCode"),
         (lambda: design(BASES, 100, 1e-40), ILDError, "rounding alone.*VariableLengthCode"),
         (lambda: design(BASES, 100, 0, "best"), ILDError, "rounding alone"),
         (lambda: design(BASES, 100, 1e-6, "variable"), ILDError, "call VariableLengthCode"),

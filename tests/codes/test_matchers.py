@@ -4,7 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import BINARY, FOUR, SMALL, assert_measures, sizes, strings
+from helpers import BINARY, FOUR, SMALL, SMALLEST, assert_measures, sizes, strings
+from marks import mostly_thorough, thorough
 from plain_decoder import compositions
 
 from ildcore import (
@@ -44,7 +45,9 @@ def words_in_use(code):
     return words
 
 
-@pytest.mark.parametrize("counts", [[5, 3], [3, 3, 2], [1, 0, 4], [1, 1, 1, 1], [3]], ids=str)
+@pytest.mark.parametrize(
+    "counts", [[5, 3], thorough([3, 3, 2]), [1, 0, 4], [1, 1, 1, 1], [3]], ids=str
+)
 def test_ccdm_every_message(counts):
     whole = CCDM(counts, sum(counts), K="max")
     assert whole.composition == tuple(counts)
@@ -54,7 +57,7 @@ def test_ccdm_every_message(counts):
         assert all(list(map(word.count, range(len(counts)))) == counts for word in words)
 
 
-@pytest.mark.parametrize(("weights", "n"), SMALL, ids=str)
+@pytest.mark.parametrize(("weights", "n"), mostly_thorough(SMALL, quick=SMALLEST), ids=str)
 def test_ccdm_with_merged_letters(weights, n):
     for K in sizes(CCDM(weights, n, K="max", merge_equal=True).K):
         words = words_in_use(CCDM(weights, n, K=K, merge_equal=True))
@@ -72,7 +75,7 @@ def test_the_default_composition_is_the_nearest(weights, n):
     assert cost(CCDM(weights, n).composition) == min(map(cost, possible))
 
 
-@pytest.mark.parametrize(("weights", "n"), SMALL, ids=str)
+@pytest.mark.parametrize(("weights", "n"), mostly_thorough(SMALL, quick=SMALLEST), ids=str)
 def test_optimal_has_the_most_likely_strings(weights, n):
     everything = strings(weights, n)
     ordered = sorted(everything.values(), reverse=True)
@@ -90,11 +93,11 @@ def test_optimal_has_the_most_likely_strings(weights, n):
     ("energies", "n"),
     [
         ([1, 9, 25, 49], 4),
-        ([0, 1, 3, 6], 5),
+        thorough([0, 1, 3, 6], 5),
         ([7, -2, 3], 5),
         ([2, 2, 5], 5),
         ([4, 4], 6),
-        ([0, 1], 9),
+        thorough([0, 1], 9),
         ([3], 2),
         ([9, 1, 1, 9], 3),
     ],

@@ -11,6 +11,7 @@ import pytest
 from helpers import (
     BINARY,
     SMALL,
+    SMALLEST,
     CountingRng,
     assert_draws,
     assert_fits,
@@ -22,6 +23,7 @@ from helpers import (
     sizes,
     strings,
 )
+from marks import mostly_thorough
 
 from ildcore import ILDError, LLFCode, MLFCode, NotACodewordError, partition
 from ildcore.codes.partitioned.runs import fewest_runs
@@ -35,10 +37,11 @@ TYPICAL = [
     ([2, 0, 1], 6, "0"),
 ]
 CASES = [(weights, n, None) for weights, n in SMALL] + [(w, n, Fraction(e)) for w, n, e in TYPICAL]
+QUICK = [(weights, n, None) for weights, n in SMALLEST] + [([2, 0, 1], 6, 0), ([3, 1, 1], 5, 1)]
 
 
 @pytest.mark.parametrize("method", CODES)
-@pytest.mark.parametrize(("weights", "n", "typical"), CASES, ids=str)
+@pytest.mark.parametrize(("weights", "n", "typical"), mostly_thorough(CASES, quick=QUICK), ids=str)
 def test_every_string(method, weights, n, typical):
     everything, kept = strings(weights, n), strings(weights, n, typical)
     values = list(kept.values())
@@ -58,7 +61,7 @@ def test_every_string(method, weights, n, typical):
         assert all(tuple(code.encode(w, rng=w)) in sets[w] for w in range(K))
 
 
-@pytest.mark.parametrize(("weights", "n", "typical"), CASES, ids=str)
+@pytest.mark.parametrize(("weights", "n", "typical"), mostly_thorough(CASES, quick=QUICK), ids=str)
 def test_no_move_of_one_string_improves_mlf(weights, n, typical):
     kept = strings(weights, n, typical)
     for K in sizes(len(kept)):
@@ -70,7 +73,9 @@ def test_no_move_of_one_string_improves_mlf(weights, n, typical):
 
 @pytest.mark.parametrize("trust", [32, 0], ids=["quick", "exact"])
 @pytest.mark.parametrize("method", CODES)
-@pytest.mark.parametrize(("weights", "n", "typical"), CASES[::2], ids=str)
+@pytest.mark.parametrize(
+    ("weights", "n", "typical"), mostly_thorough(CASES[::2], quick=CASES[4::8]), ids=str
+)
 def test_frequencies(method, weights, n, typical, trust):
     kept = strings(weights, n, typical)
     for K in sizes(len(kept))[1:-1:3]:

@@ -4,8 +4,10 @@ import contextlib
 import pickle
 
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from marks import thorough
 
 import ildcore
 from ildcore import CCDM, ClasswiseCode, ILDError, LLFCode, MLFCode, OptimalDM, ProductDM, ShellDM
@@ -40,13 +42,17 @@ def codes(
     assume(False)
 
 
-@settings(max_examples=300)
-@given(codes(), st.data())
-def test_round_trips_json_and_pickle(code, data):
-    message = data.draw(st.integers(0, code.K - 1))
-    word = code.encode(message, rng=0)
-    for twin in (code, ildcore.from_json(code.to_json()), pickle.loads(pickle.dumps(code))):
-        assert twin == code and twin.decode(word) == message
+@pytest.mark.parametrize("examples", [60, thorough(300)])
+def test_round_trips_json_and_pickle(examples):
+    @settings(max_examples=examples)
+    @given(codes(), st.data())
+    def check(code, data):
+        message = data.draw(st.integers(0, code.K - 1))
+        word = code.encode(message, rng=0)
+        for twin in (code, ildcore.from_json(code.to_json()), pickle.loads(pickle.dumps(code))):
+            assert twin == code and twin.decode(word) == message
+
+    check()
 
 
 @settings(max_examples=150)

@@ -5,6 +5,7 @@ import math
 import random
 
 import pytest
+from marks import seeds
 from tilings import Exact, random_weights
 
 from ildcore import Target
@@ -15,7 +16,7 @@ from ildcore.codes.tiling.divergence import divergence_bound
 from ildcore.measures.interval import interval
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30, quick=4))
 def test_the_bound_and_its_parts_hold_at_any_precision(seed):
     draw = random.Random(seed)
     for _ in range(10):

@@ -7,6 +7,7 @@ import gmpy2
 import numpy as np
 import pytest
 from helpers import FOUR, ZIPF, assert_fits, random_bits, strings
+from marks import mostly_thorough, seeds, thorough
 from tilings import Exact, assert_draws_exactly, random_weights
 
 from ildcore import ILDError, NotACodewordError, RangeCode, Target, bounds, design, verify
@@ -14,7 +15,7 @@ from ildcore.codes.range.steps import RangeTiling, Steps
 from ildcore.codes.tiling.logarithm import log2_floor
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10, quick=2))
 def test_small_codes_in_full(seed):
     draw = random.Random(seed)
     for _ in range(10):
@@ -38,7 +39,7 @@ def test_small_codes_in_full(seed):
         ([4, 3, 2, 1], 7, 6, [0, 3, 63]),
         ([2, 1, 1], 6, 5, [0, 13, 31]),
         # Long enough for a head. Trailing ones carry into it, and the last message has no beyond.
-        ([3, 2], 200, 186, [0, 5**40, 2**150 - 1, 2**100 - 1]),
+        thorough([3, 2], 200, 186, [0, 5**40, 2**150 - 1, 2**100 - 1]),
         ([2, 2, 3], 100, 150, [2**150 - 1, 2**150 - 2**90 - 1]),
         ([1000, *[1] * 69], 40, 140, [3**70, 2**90 - 1]),
     ],
@@ -63,9 +64,10 @@ HARD = {
     "one letter a block": (list(range(1, 1000)), 1),
     "long weights": ([3**9000, 2**14000 + 1], 500),
 }
+QUICK = [name for name in HARD if name not in ("999 : 1", "65,536 letters")]
 
 
-@pytest.mark.parametrize("name", HARD)
+@pytest.mark.parametrize("name", mostly_thorough(HARD, quick=QUICK))
 def test_hard_targets_against_plain_integers(name):
     weights, n = Target(HARD[name][0]), HARD[name][1]
     most = int(n * math.log2(weights.support_size) - 4.001)

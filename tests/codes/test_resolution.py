@@ -20,14 +20,21 @@ from helpers import (
     sizes,
     strings,
 )
+from marks import mostly_thorough, thorough
 from plain_slots import by_bisection, one_slot_at_a_time
 
 from ildcore import ILDError, LimitError, LLFCode, MLFCode, bounds
 from ildcore.codes.partitioned import resolution
 
+CASES = [([4, 1], 6), *SMALL[::3]]
+
 
 @pytest.mark.parametrize("kind", [LLFCode, MLFCode])
-@pytest.mark.parametrize(("weights", "n"), [([4, 1], 6), *SMALL[::3]], ids=str)
+@pytest.mark.parametrize(
+    ("weights", "n"),
+    mostly_thorough(CASES, quick=[([4, 1], 6), ([6, 0, 3, 3], 4), ([0, 1], 3)]),
+    ids=str,
+)
 def test_every_z(kind, weights, n):
     everything = strings(weights, n)
     for K, B in itertools.product(
@@ -86,7 +93,7 @@ def test_words_of_long_blocks_follow_the_format(weights, n, K, B):
 
 
 @pytest.mark.parametrize("kind", [LLFCode, MLFCode])
-@pytest.mark.parametrize("B", [0, 13, 64, 150])
+@pytest.mark.parametrize("B", [thorough(0), 13, thorough(64), 150])
 def test_a_batch_takes_each_z_in_turn(kind, B):
     code = kind(BINARY, 300, bits=101, random_bits=B)
     bits, zs = random_bits(code, 2500), random.Random(1)
@@ -131,9 +138,10 @@ def some_codes(count):
         yield rng.choice([LLFCode, MLFCode]), weights, n, size, B
 
 
+@pytest.mark.parametrize(("start", "stop"), [(0, 40), thorough(40, 200)])
 @pytest.mark.parametrize("steps", [0, 300], ids=["bounds alone", "some runs"])
-def test_the_wide_interval_holds_the_tight_one(monkeypatch, steps):
-    for kind, weights, n, size, B in some_codes(200):
+def test_the_wide_interval_holds_the_tight_one(monkeypatch, steps, start, stop):
+    for kind, weights, n, size, B in list(some_codes(200))[start:stop]:
         tight = kind(weights, n, **size, random_bits=B).divergence()
         assert tight.hi - tight.lo <= tight.hi * 1e-12
         with monkeypatch.context() as patch:
@@ -176,7 +184,7 @@ def test_many_tied_classes_count_as_one():
     assert divergence.hi - divergence.lo < 1e-12 * divergence.lo
 
 
-@pytest.mark.parametrize("n", [10_000, 30_000])
+@pytest.mark.parametrize("n", [10_000, thorough(30_000)])
 def test_the_figures_of_the_theorems_code(n):
     options = bounds.theorem(BINARY, n, round(3 * n**-0.4, 3), round(n**-0.6, 4))
     code, ideal = (

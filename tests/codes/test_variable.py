@@ -14,6 +14,7 @@ import plain_chain_decoder as plain
 import pytest
 from chains import BASES, BURSTS, law_of_strings, random_edges
 from helpers import ZIPF, assert_fits
+from marks import mostly_thorough
 
 import ildcore
 from ildcore import ILDError, LimitError, MarkovTarget, NotACodewordError, VariableLengthCode
@@ -86,7 +87,7 @@ def test_a_cover_stops_at_the_first_moment_that_it_may(edges, options):
 
 
 @pytest.mark.parametrize("bits", [0, 3, 70])
-@pytest.mark.parametrize("edges", SMALL[:3])
+@pytest.mark.parametrize("edges", mostly_thorough(SMALL[:3], quick=SMALL[:1]))
 def test_the_letters_follow_the_chain_also_beyond_the_message(edges, bits):
     target = MarkovTarget.from_edges([*edges, ("first", 0, 1, 0)], "first")
     code, draw = VariableLengthCode(target, multiple_of=5), np.random.default_rng(bits)

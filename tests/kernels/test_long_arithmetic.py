@@ -4,6 +4,7 @@ import random
 
 import pytest
 from gmpy2 import mpz, pack
+from marks import thorough
 
 from ildcore._kernels.arithmetic.division import divide_each
 from ildcore._kernels.arithmetic.products import product_of
@@ -39,7 +40,8 @@ def test_any_quotient_as_the_reciprocal_grows(size):
 
 
 @pytest.mark.parametrize(
-    ("size", "length"), [(1900, 1900), (1000, 3500), (3500, 1000), (2303, 50), (2500, 2500)]
+    ("size", "length"),
+    [(1900, 1900), (1000, 3500), thorough(3500, 1000), (2303, 50), thorough(2500, 2500)],
 )
 def test_long_numbers_on_two_threads(size, length):
     check(random.Random(size), size, [length], 2)

@@ -10,6 +10,7 @@ import traceback
 import numpy as np
 import pytest
 from gmpy2 import comb
+from marks import thorough
 from plain_decoder import bit_rank
 
 from ildcore import TypeClass
@@ -48,8 +49,10 @@ def test_every_j_at_both_ends_of_its_term(n):
             assert j_of(n, k, first)[:2] == j_of(n, k, last)[:2] == (j, first)
 
 
-@pytest.mark.parametrize("reach", [0.3, 0.5, 0.9, 1])
-@pytest.mark.parametrize(("n", "k"), [(2048, 1023), (3000, 1500), (3500, 1100), (3500, 2600)])
+@pytest.mark.parametrize("reach", [0.3, thorough(0.5), thorough(0.9), 1])
+@pytest.mark.parametrize(
+    ("n", "k"), [(2048, 1023), (3000, 1500), thorough(3500, 1100), (3500, 2600)]
+)
 def test_lopsided_words_have_the_ranks_of_the_format(n, k, reach):
     word, words = lopsided(np.random.default_rng(n), n, k, reach), TypeClass([n - k, k])
     rank = bit_rank(word.tolist())

@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pytest
 from gmpy2 import mpz
+from marks import thorough
 from plain_decoder import groups_of, rank_and_size, tree_of
 
 from ildcore import ILDError, NotACodewordError, Target, TypeClass
@@ -36,7 +37,7 @@ def test_every_rank(counts, loops):
 
 
 @pytest.mark.parametrize(
-    "n", [*(2**e + d for e in range(4, 12) for d in (-1, 0, 1)), 67, 68, 200, 3000]
+    "n", [*(2**e + d for e in range(4, 12) for d in (-1, 0, 1)), 67, 68, 200, thorough(3000)]
 )
 def test_bit_strings_of_any_density_and_shape(n):
     rng, tree = random.Random(n), tree_of([[0], [1]], [1, 1])

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from gmpy2 import mpz
+from marks import mostly_thorough
 
 from ildcore import ShellDM
 from ildcore._kernels.coders.shell import ShellCoder
@@ -81,7 +82,11 @@ CODES = [
 ]
 
 
-@pytest.mark.parametrize(("energies", "n", "rate"), CODES, ids=lambda value: str(value)[:12])
+@pytest.mark.parametrize(
+    ("energies", "n", "rate"),
+    mostly_thorough(CODES, quick=CODES[1::2]),
+    ids=lambda value: str(value)[:12],
+)
 def test_the_caches_decide_no_word(energies, n, rate, monkeypatch):
     code = ShellDM(energies, n, rate=rate)
     kernels = [ShellCoder(code.shells, room) for room in (0, 1 << 16, 1 << 19, MAX_CACHE_BYTES)]

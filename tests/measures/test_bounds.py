@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from flint import arb
 from gmpy2 import mpfr, mpq
+from marks import thorough
 
 from ildcore import ILDError, LimitError, LLFCode, MLFCode, Target, bounds
 from ildcore.codes.llf.without_table import by_spectrum
@@ -51,7 +52,9 @@ def random_cases(seed, count):
 
 
 @pytest.mark.parametrize(
-    "seed, count", [(1, 200), pytest.param(2, 2000, marks=pytest.mark.slow)], ids=["few", "many"]
+    "seed, count",
+    [(1, 40), thorough(1, 200), pytest.param(2, 2000, marks=pytest.mark.slow)],
+    ids=["fewest", "few", "many"],
 )
 def test_the_spectrum_encloses_the_exact_limit_and_llf(seed, count):
     wide = 0
@@ -136,7 +139,9 @@ def lattice_limit_and_llf(n, K):
     return [nats / K / arb(2).log() for nats in (limit, llf)]
 
 
-@pytest.mark.parametrize("bits, widest", [(2390, 1), (3300, 0.02), (3447, 0.3), (3800, 0.05)])
+@pytest.mark.parametrize(
+    "bits, widest", [thorough(2390, 1), (3300, 0.02), thorough(3447, 0.3), thorough(3800, 0.05)]
+)
 def test_a_lattice_beyond_tables_against_arb(bits, widest):
     n, K = 2500, 3 * 2**bits // 2 + 1
     before, flint.ctx.prec = flint.ctx.prec, 2500

@@ -12,6 +12,7 @@ import gmpy2
 import pytest
 from flint import arb
 from helpers import BINARY, FOUR
+from marks import seeds, thorough
 from plain_decoder import Decoder
 
 from ildcore import (
@@ -106,7 +107,7 @@ def classes_of(code):
     ) ** code.n
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60, quick=12))
 def test_random_targets(seed):
     rng = random.Random(seed)
     letters = rng.choice([2, 2, 3, 4])
@@ -137,7 +138,7 @@ def test_random_targets(seed):
 @pytest.mark.parametrize(
     ("weights", "n"), [([4, 3, 2, 1], 30), ([5, 5, 2, 1, 1], 70), ([999, 1], 900)]
 )
-@pytest.mark.parametrize("s", [0.01, 0.3, 0.9])
+@pytest.mark.parametrize("s", [0.01, thorough(0.3), 0.9])
 def test_the_moment_is_bounded_closely_from_above(weights, n, s):
     t_grid = round((1 - s) * 2**GRID_BITS)
     classes, scale = classes_of(LLFCode(weights, n, bits=1))
@@ -150,10 +151,21 @@ def test_the_moment_is_bounded_closely_from_above(weights, n, s):
 
 
 @pytest.mark.parametrize(
-    "weights", [[89, 11], [501, 499], [1, 10**17], [10**9 + 1, 10**9]], ids=str
+    "weights",
+    [[89, 11], thorough([501, 499]), thorough([1, 10**17]), thorough([10**9 + 1, 10**9])],
+    ids=str,
 )
 @pytest.mark.parametrize(
-    "K", [2**300, 2**300 - 2, 2**300 - 2**150, 2**299, 2**297 + 1, 3**185], ids=range(6)
+    "K",
+    [
+        thorough(2**300),
+        2**300 - 2,
+        thorough(2**300 - 2**150),
+        thorough(2**299),
+        thorough(2**297 + 1),
+        thorough(3**185),
+    ],
+    ids=range(6),
 )
 def test_nearly_as_many_messages_as_strings(weights, K):
     flint.ctx.prec = 20_000

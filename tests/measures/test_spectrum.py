@@ -11,6 +11,7 @@ import flint
 import numpy as np
 import pytest
 from flint import acb, arb
+from marks import thorough
 
 from ildcore import Target
 from ildcore._kernels.arithmetic.reals import TooWide, pi, real
@@ -129,7 +130,12 @@ def test_upper_mean_lies_between_the_truth_and_chernoff(name):
 @pytest.mark.parametrize("name", ["cap", "ramp"])
 @pytest.mark.parametrize(
     "weights, n, log_K",
-    [([89, 11], 1024, 262), ([89, 11], 4000, 470), ([4, 2, 1], 100, 73), ([5, 3, 2], 100, 86)],
+    [
+        ([89, 11], 1024, 262),
+        thorough([89, 11], 4000, 470),
+        ([4, 2, 1], 100, 73),
+        thorough([5, 3, 2], 100, 86),
+    ],
 )
 def test_upper_mean_is_within_a_per_cent(weights, n, log_K, name):
     truth = true_mean(law(Target(weights), n), name.upper(), log_K)

@@ -12,6 +12,7 @@ import plain_keyed
 import pytest
 from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 from helpers import BINARY, CountingRng, assert_fits, run_python
+from marks import thorough
 
 import ildcore
 from ildcore import (
@@ -117,7 +118,7 @@ def test_the_five_lines_for_letters_and_words():
             assert decode(letters, code, key=KEY) == data
 
 
-@pytest.mark.parametrize(("n", "bits"), [(1024, 371), (64, 5), (2048, 803)])
+@pytest.mark.parametrize(("n", "bits"), [(1024, 371), thorough(64, 5), thorough(2048, 803)])
 def test_no_bit_is_biased_and_the_letters_follow_the_target(n, bits, repeatable_entropy):
     code, streams = LLFCode(BINARY, n, bits=bits), 2000
     assert code.divergence().hi < 1e-3

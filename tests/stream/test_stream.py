@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 from helpers import BINARY, assert_fits
+from marks import thorough
 
 import ildcore
 from ildcore import (
@@ -42,7 +43,9 @@ def test_any_length(size):
     assert decode(encode(data, SHORT, workers=2), SHORT, workers=2) == data
 
 
-@pytest.mark.parametrize("piece", [b"\0", b"\xff", b"It was a dark and stormy night. "])
+@pytest.mark.parametrize(
+    "piece", [b"\0", thorough(b"\xff"), thorough(b"It was a dark and stormy night. ")]
+)
 def test_a_megabyte_looks_like_the_target(piece):
     data = piece * (10**6 // len(piece))
     letters = encode(data, LONG, rng=1)

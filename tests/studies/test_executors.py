@@ -9,6 +9,7 @@ from concurrent.futures.process import BrokenProcessPool
 
 import pytest
 from helpers import BINARY
+from marks import thorough
 
 from ildcore import LLFCode, sweep
 
@@ -136,7 +137,7 @@ def test_a_process_pool_that_cancels_its_futures_ends_the_sweep(tmp_path):
         assert isinstance(running.exception(PATIENCE), CancelledError)
 
 
-@pytest.mark.parametrize("while_submitting", [False, True])
+@pytest.mark.parametrize("while_submitting", [False, thorough(True)])
 def test_a_broken_pool_loses_no_finished_point(while_submitting, tmp_path):
     saved = tmp_path / "points"
     with Sabotaged((os._exit, 1), wait=while_submitting) as pool:

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 from helpers import BINARY, FOUR
+from marks import thorough
 
 import ildcore
 from ildcore import CCDM, ILDError, LLFCode, MLFCode, ProductDM, ShellDM, bounds, sweep
@@ -70,7 +71,7 @@ def test_a_point_past_a_limit_stops_no_other():
 
 @pytest.mark.parametrize(
     ("pmf", "n", "rate"),
-    [(FOUR, 1024, 1.7), (FOUR, 10**6, 1.844), ([1] * 100 + [2] * 100, 10**7, 7.561)],
+    [(FOUR, 1024, 1.7), (FOUR, 10**6, 1.844), thorough([1] * 100 + [2] * 100, 10**7, 7.561)],
 )
 def test_it_goes_on_past_the_tables(pmf, n, rate):
     *rows, built = sweep(pmf, [n], [rate], ["llf", "limit", "lower", "upper", "llf random_bits=9"])
@@ -189,6 +190,7 @@ def test_a_process_pool_gives_the_same_rows(rows):
         assert sweep(*GRID, executor=pool) == rows
 
 
+@pytest.mark.thorough
 @pytest.mark.unsanitized
 def test_dask_gives_the_same_rows_though_a_worker_is_lost(rows, tmp_path):
     from distributed import Client, LocalCluster
