@@ -10,13 +10,16 @@ from ..errors import ILDError
 from ..measures import spectrum
 from ..targets.iid import Pmf, Target, as_target
 
+_MOST_BITS_SHOWN = 4096  # a larger number of strings is shown as a power
+
 
 def target_and_sizes(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> tuple[Target, int, int]:
-    """Checked, with at most as many messages as there are strings."""
+    """Read the three arguments, and refuse more messages than there are strings."""
     target, n, K = as_target(pmf), block_length(n), integer(K, "K", 1)
-    if spectrum.exceeds_strings(letters := target.support_size, n, K):
+    letters = target.support_size
+    if spectrum.exceeds_strings(letters, n, K):
         bits = spectrum.bits_of_strings(letters, n)
-        strings = show(letters**n) if bits < 4096 else f"{letters}**{n}"
+        strings = show(letters**n) if bits < _MOST_BITS_SHOWN else f"{letters}**{n}"
         raise ILDError(
             f"K is {show(K)}, more than the {strings} strings; "
             f"choose at most {bits} bits, or a larger n"
@@ -25,6 +28,9 @@ def target_and_sizes(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> tuple[Targ
 
 
 def entropy(weights: Iterable[int], total: int, precision: int) -> Real:
-    """In bits."""
-    terms = ((real(total, precision) / weight).log() * weight for weight in weights if weight)
-    return sum(terms, real(0, precision)) / total / real(2, precision).log()
+    """The entropy in bits of the law that has these weights, whose sum is `total`."""
+    weighted_nats = real(0, precision)
+    for weight in weights:
+        if weight > 0:
+            weighted_nats += (real(total, precision) / weight).log() * weight
+    return weighted_nats / total / real(2, precision).log()

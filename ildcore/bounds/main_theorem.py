@@ -13,6 +13,9 @@ from ..measures.interval import INFINITE, PRECISION, Interval, in_bits, whole_pa
 from ..targets.iid import Pmf, as_target
 from .arguments import entropy, target_and_sizes
 
+# The terms here are as large as n H, and nearly cancel. `theorem` also rounds them to whole bits.
+_FINE = 2 * PRECISION
+
 
 class Theorem(TypedDict):
     """The keywords of `LLFCode` and `MLFCode` that `theorem` gives."""
@@ -59,19 +62,24 @@ def theorem(pmf: Pmf, n: SupportsIndex, epsilon: Number, gamma: Number) -> Theor
     """
     target, n = as_target(pmf), block_length(n)
     width, backoff = rational(epsilon, "epsilon"), rational(gamma, "gamma")
-    of_block = entropy(target.weights, target.total, 256) * n
-    slack = of_block * width.numerator / width.denominator
-    slack += real(n * backoff.numerator, 256) / backoff.denominator
-    bits = _floor(of_block - slack)
+    block_entropy = entropy(target.weights, target.total, _FINE) * n
+    given_up = block_entropy * width.numerator / width.denominator  # n (epsilon H + gamma)
+    given_up += real(n * backoff.numerator, _FINE) / backoff.denominator
+    bits = _floor(block_entropy - given_up)
     if bits < 0:
         raise ILDError("epsilon and gamma leave a negative rate; choose smaller ones")
     as_fraction = Fraction(int(width.numerator), int(width.denominator))
-    return {"bits": bits, "typical": as_fraction, "random_bits": -_floor(-2 * slack)}
+    return {"bits": bits, "typical": as_fraction, "random_bits": _ceiling(2 * given_up)}
 
 
 def _floor(value: Real) -> int:
-    """Taking a value that cannot be told from a whole number for that number."""
+    """The floor. A value that cannot be told from a whole number is taken for that number."""
     return whole_part(value.upper())
+
+
+def _ceiling(value: Real) -> int:
+    """The ceiling, by the same rule."""
+    return -_floor(-value)
 
 
 def typical(pmf: Pmf, n: SupportsIndex, K: SupportsIndex, epsilon: Number) -> Interval:
@@ -116,13 +124,22 @@ def typical(pmf: Pmf, n: SupportsIndex, K: SupportsIndex, epsilon: Number) -> In
     """
     target, n, K = target_and_sizes(pmf, n, K)
     width = rational(epsilon, "epsilon")
-    relative, ln2 = real(width.numerator, 256) / width.denominator, real(2, 256).log()
-    deviation = relative * min(filter(None, target.weights)) / target.total
+    real_width = real(width.numerator, _FINE) / width.denominator
+
+    # Hoeffding's inequality, for each letter and each side.
+    least_weight = min(weight for weight in target.weights if weight > 0)
+    deviation = real_width * least_weight / target.total
     outside = 2 * target.support_size * (-2 * n * deviation.power(2)).exp()
-    least_surprisal = entropy(target.weights, target.total, 256) * ln2 * n * (1 - relative)
-    log_inside = (real(K, 256).log() - least_surprisal).at_most(1)  # more would change nothing
-    x = outside + log_inside.exp()
-    return in_bits(-(-x).log1p()) if x < 1 else INFINITE
+
+    entropy_nats = entropy(target.weights, target.total, _FINE) * real(2, _FINE).log()
+    least_surprisal = entropy_nats * n * (1 - real_width)  # of a typical string
+    log_inside = real(K, _FINE).log() - least_surprisal
+    inside = log_inside.at_most(1).exp()  # where it is capped, x is above 1 either way
+
+    x = outside + inside
+    if not x < 1:
+        return INFINITE
+    return in_bits(-(-x).log1p())
 
 
 def resolution(size: SupportsIndex, q_min: Number, random_bits: SupportsIndex) -> Interval:
@@ -169,6 +186,6 @@ def resolution(size: SupportsIndex, q_min: Number, random_bits: SupportsIndex) -
         raise ILDError(f"q_min is {show(q_min)}; it must be above 0 and at most 1 / size")
     if (size - 1).bit_length() > random_bits:
         raise ILDError(f"size is {show(size)}; the bound needs it to be at most 2**random_bits")
-    return in_bits(
-        (real(size * q.denominator, PRECISION, -2 * random_bits - 1) / q.numerator).log1p()
-    )
+    over_twice_M_squared = -(2 * random_bits + 1)  # as an exponent of 2
+    ratio = real(size * q.denominator, PRECISION, over_twice_M_squared) / q.numerator
+    return in_bits(ratio.log1p())

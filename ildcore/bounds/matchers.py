@@ -4,33 +4,45 @@ import math
 from collections.abc import Iterable
 from typing import Any, SupportsIndex
 
-from .._kernels.arithmetic.reals import Real, real
+from .._kernels.arithmetic.reals import Real
 from .._support.integers import block_length
 from ..codes.matchers.ccdm import composition_for, groups_in_use
-from ..measures.interval import PRECISION, Interval, interval
+from ..measures.interval import PRECISION, Interval, exact, interval
 from ..targets.iid import Pmf, as_target
 from .arguments import entropy
 
+# The constant a of `ccdm_divergence` lies between these. The float is just below 2 pi.
+_LEAST_CONSTANT = math.tau
+_LOG2_MOST_CONSTANT = 3
 
-def _log2(value: int | Real) -> Real:
-    return (real(0, PRECISION) + value).log() / real(2, PRECISION).log()
+
+def _log2(value: float) -> Real:
+    return exact(value).log() / exact(2).log()
 
 
 def _size_and_surprisal(
     pmf: Pmf, n: int, composition: Iterable[Any] | None, merge_equal: bool
 ) -> tuple[Real, Real]:
-    """Bounds on log2 K for the whole class, and -log2 Q^n of its words."""
+    """Bounds on log2 K for the whole class, and -log2 Q^n of its words.
+
+    For g groups with the counts k, and some a from 2 pi to 8, the multinomial coefficient is
+
+        2^(n H(k / n)) sqrt(n / (a^(g - 1) times the product of the k)).
+    """
     target = as_target(pmf)
     composition = composition_for(target, n, composition, merge_equal)
     groups, counts = groups_in_use(target, composition, merge_equal)
-    size = entropy(counts, n, PRECISION) * n + sum(
-        _log2(len(g)) * k for g, k in zip(groups, counts)
-    )
-    over, under = math.pi.as_integer_ratio()  # which is just below pi
-    constant = _log2(real(2 * over, PRECISION) / under).hull(3)  # from log2(2 pi) to log2(8)
-    size -= (constant * (len(groups) - 1) + sum(map(_log2, counts)) - _log2(n)) / 2
-    costs = (_log2(target.total) - _log2(target.weights[group[0]]) for group in groups)
-    return size, sum((cost * k for cost, k in zip(costs, counts)), real(0, PRECISION))
+
+    inside_groups = sum(_log2(len(group)) * k for group, k in zip(groups, counts))
+    leading_terms = entropy(counts, n, PRECISION) * n + inside_groups
+    log_a = _log2(_LEAST_CONSTANT).hull(_LOG2_MOST_CONSTANT)
+    under_the_root = log_a * (len(groups) - 1) + sum(map(_log2, counts)) - _log2(n)
+    log_size = leading_terms - under_the_root / 2
+
+    surprisal = exact(0)
+    for group, k in zip(groups, counts):
+        surprisal += (_log2(target.total) - _log2(target.weights[group[0]])) * k
+    return log_size, surprisal
 
 
 def ccdm_rate(
@@ -74,7 +86,8 @@ def ccdm_rate(
     True
     """
     n = block_length(n)
-    return interval((_size_and_surprisal(pmf, n, composition, merge_equal)[0] / n).at_least(0))
+    log_size, _ = _size_and_surprisal(pmf, n, composition, merge_equal)
+    return interval((log_size / n).at_least(0))
 
 
 def ccdm_divergence(
@@ -120,5 +133,5 @@ def ccdm_divergence(
     >>> CCDM([3, 2, 1], 60, K="max").divergence() in bounds.ccdm_divergence([3, 2, 1], 60)
     True
     """
-    size, surprisal = _size_and_surprisal(pmf, block_length(n), composition, merge_equal)
-    return interval((surprisal - size).at_least(0))
+    log_size, surprisal = _size_and_surprisal(pmf, block_length(n), composition, merge_equal)
+    return interval((surprisal - log_size).at_least(0))

@@ -21,8 +21,12 @@ _QUICK_PAIR_CLASSES = 20_000
 _QUICK_CLASSES = 8000
 _QUICK_CLASSES_TIMES_GROUPS = 80_000
 
+# The spectrum's limit is wide if its ends are more than 1 / 5000 of the upper one apart.
+_WIDE_PARTS = 5000
+
 
 def _plan_that_fits(target: Target, n: int) -> Plan | None:
+    """The plan of the class table, or None if that table is past a limit."""
     try:
         plan = Plan(target, n)
     except LimitError:
@@ -31,18 +35,31 @@ def _plan_that_fits(target: Target, n: int) -> Plan | None:
 
 
 def _table_is_quick(target: Target, n: int) -> bool:
-    if n >= _QUICK_PAIR_CLASSES or (plan := _plan_that_fits(target, n)) is None:
+    """Whether the class table, and a divergence on it, take only a moment."""
+    if n >= _QUICK_PAIR_CLASSES:  # two groups make n + 1 classes
+        return False
+    plan = _plan_that_fits(target, n)
+    if plan is None:
         return False
     groups = len(plan.weights)
-    return groups <= 2 or plan.classes <= min(_QUICK_CLASSES, _QUICK_CLASSES_TIMES_GROUPS // groups)
+    if groups <= 2:
+        return True
+    return plan.classes <= min(_QUICK_CLASSES, _QUICK_CLASSES_TIMES_GROUPS // groups)
 
 
 def _limit_without_table(target: Target, n: int, K: int) -> Interval:
-    """By the spectrum. Where that is wide, the target is mostly skewed enough for a short list."""
+    """The limit from the spectrum, or where that is wide, from the likeliest classes.
+
+    A target for which the spectrum is wide is mostly skewed enough for a short list of classes.
+    This is "The limit" in docs/proofs.md.
+    """
     found = spectrum.limit(target, n, K)
     ends = as_real(found)
-    if ends.upper() * 4999 > ends.lower() * 5000:
-        return likeliest.limit(target, n, K) or found
+    is_wide = ends.upper() * (_WIDE_PARTS - 1) > ends.lower() * _WIDE_PARTS
+    if is_wide:
+        listed = likeliest.limit(target, n, K)
+        if listed is not None:
+            return listed
     return found
 
 
@@ -167,12 +184,15 @@ def most_bits(pmf: Pmf, n: SupportsIndex, max_divergence: Number) -> int:
     at_most = spectrum.most_bits(target, n, budget)
 
     def may_meet(bits: int) -> bool:
-        found = _limit_without_table(target, n, mpz(1) << bits)
-        if found.lo <= budget < found.hi and _plan_that_fits(target, n):
-            return not partitions.limit_exceeds(table_of(target, n), mpz(1) << bits, budget)
+        K = mpz(1) << bits
+        found = _limit_without_table(target, n, K)
+        is_open = found.lo <= budget < found.hi
+        if is_open and _plan_that_fits(target, n):
+            return not partitions.limit_exceeds(table_of(target, n), K, budget)
         return bool(found.lo <= budget)
 
-    return count_true(may_meet, at_most + 1, at_most + 1) - 1
+    first_to_fail = count_true(may_meet, at_most + 1, guess=at_most + 1)
+    return first_to_fail - 1
 
 
 def lower(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:

@@ -8,12 +8,25 @@ from .._kernels.arithmetic.memory import require
 from .._kernels.arithmetic.reals import Real, TooWide, real
 from .._support.progress import working
 from ..errors import LimitError
-from .interval import INFINITE, Interval, in_bits
+from .interval import INFINITE, Interval, in_bits, width_of
 
 T = TypeVar("T")
 
-_TIGHT = 10**13
-_MOST_WORK = 1 << 31
+_TIGHT = 10**13  # a tight interval is so many times narrower than its lower end
+
+# The precision exceeds the depth by so many bits, for the roundings of millions of terms and of
+# powers up to n. Too few would make an interval wide, and never wrong.
+_GUARD_BITS = 80
+
+_MOST_WORK = 1 << 31  # an effort's depth, times the terms of its sum
+_LEAST_TERMS = 64  # a shorter sum counts as this long
+
+# `collect` asks for memory once in so many items. An item is taken to need a fixed number of bytes,
+# and some more for each bit of precision. The list itself may have to be copied as it grows.
+_ITEMS_AT_ONCE = 1024
+_BYTES_AN_ITEM = 4096
+_BYTES_A_BIT = 2
+_LIST_BYTES_AN_ITEM = 32
 
 
 class Effort(NamedTuple):
@@ -23,17 +36,20 @@ class Effort(NamedTuple):
 
     @property
     def precision(self) -> int:
-        return self.depth + 80
+        """The bits of its intervals."""
+        return self.depth + _GUARD_BITS
 
     def real(self, value: int, exponent: int = 0) -> Real:
+        """value 2^exponent, at this effort's precision."""
         return real(value, self.precision, exponent)
 
     def collect(self, items: Iterable[T]) -> list[T]:
-        """Items of a few reals each, for as long as MPFR is sure to get their memory."""
+        """List items of a few reals each, and raise before MPFR could run out of memory."""
+        item_bytes = _BYTES_AN_ITEM + _BYTES_A_BIT * self.precision
         result: list[T] = []
         for item in items:
-            if len(result) % 1024 == 0:
-                require(1024 * (4096 + 2 * self.precision) + 32 * len(result))
+            if len(result) % _ITEMS_AT_ONCE == 0:
+                require(_ITEMS_AT_ONCE * item_bytes + _LIST_BYTES_AN_ITEM * len(result))
             result.append(item)
         return result
 
@@ -43,18 +59,21 @@ ROUGH = Effort(6)  # still proven, but only to a digit or two
 
 def is_tight(value: Real) -> bool:
     """Whether the ends agree to 13 digits."""
-    return not (value.upper() - value.lower()).upper() * _TIGHT > value.lower()
+    return not width_of(value) * _TIGHT > value.lower()
 
 
 def efforts(terms: int) -> Iterator[Effort]:
     """Efforts that double, until a sum of `terms` numbers at the next would be too much work."""
     effort = Effort()
-    while effort == Effort() or effort.depth * max(terms, 64) <= _MOST_WORK:
+    while True:
         yield effort
         effort = Effort(2 * effort.depth)
+        if effort.depth * max(terms, _LEAST_TERMS) > _MOST_WORK:
+            return
 
 
 def too_hard() -> LimitError:
+    """The error for a figure that no effort could enclose."""
     return LimitError("this figure needs too much precision; choose a smaller n")
 
 

@@ -20,7 +20,8 @@ from ..errors import ILDError, LimitError
 
 __all__ = ["Interval"]
 
-PRECISION = 128
+PRECISION = 128  # the bits of an `Interval`'s ends, and of reals that need no particular effort
+_ITS_OWN_PRECISION = 1  # tells `mpfr` to keep the precision of its argument
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,7 +71,7 @@ class Interval:
             return bool(self.lo <= lo and hi <= self.hi)
 
     def _holds_throughout(self, relation: Callable[[Any, Any], bool], other: Any) -> Any:
-        """An order that holds between all the ends holds between all the numbers inside them."""
+        """Whether an order holds between all the ends, and so between all numbers inside them."""
         try:
             theirs = _ends(other)
         except LimitError:
@@ -99,11 +100,13 @@ class Interval:
         return f"Interval({decimal(self.lo, 'D')}, {decimal(self.hi, 'U')})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Interval, (0, 0), (gmpy2.to_binary(self.lo), gmpy2.to_binary(self.hi))
+        state = gmpy2.to_binary(self.lo), gmpy2.to_binary(self.hi)
+        return Interval, (0, 0), state
 
     def __setstate__(self, ends: tuple[bytes, bytes]) -> None:
         with gmpy2.context():  # the caller's might not reach their exponents
-            vars(self).update(zip(("lo", "hi"), map(gmpy2.from_binary, ends)))
+            lo, hi = map(gmpy2.from_binary, ends)
+        vars(self).update(lo=lo, hi=hi)
 
 
 def _ends(value: Any) -> tuple[Any, Any]:
@@ -111,13 +114,17 @@ def _ends(value: Any) -> tuple[Any, Any]:
     if isinstance(value, Interval):
         return value.lo, value.hi
     if isinstance(value, str):
-        value = rational(value.removeprefix("-"), "value") * (-1 if value[:1] == "-" else 1)
+        size = rational(value.removeprefix("-"), "value")
+        value = -size if value.startswith("-") else size
     elif is_integer(value):
         value = int(value)
-    elif isinstance(value, np.floating | Decimal | Fraction):
-        finite = isinstance(value, Fraction) or (value == value and abs(value) != math.inf)
-        value = mpq(*value.as_integer_ratio()) if finite else float(value)
-    elif isinstance(value, np.ndarray) and not value.ndim:
+    elif isinstance(value, Fraction):
+        value = mpq(*value.as_integer_ratio())
+    elif isinstance(value, np.floating | Decimal):
+        is_nan = value != value
+        is_finite = not is_nan and abs(value) != math.inf
+        value = mpq(*value.as_integer_ratio()) if is_finite else float(value)
+    elif isinstance(value, np.ndarray) and value.ndim == 0:
         return _ends(value[()])
     elif not isinstance(value, int | float | np.bool_ | mpfr | mpq):
         raise TypeError(f"give a number or an Interval, not {type(value).__name__}")
@@ -126,9 +133,11 @@ def _ends(value: Any) -> tuple[Any, Any]:
 
 def decimal(end: mpfr, direction: str, digits: int = 16) -> str:
     """An end as text with a decimal point, rounded down ("D") or up ("U")."""
+    if not end:
+        return "0"
     with gmpy2.context():
-        exact = mpfr(end, 1)  # a precision of 1 keeps that of the argument
-    return format_number(exact, f".{digits - 1}{direction}e") if end else "0"
+        unrounded = mpfr(end, _ITS_OWN_PRECISION)
+    return format_number(unrounded, f".{digits - 1}{direction}e")
 
 
 with gmpy2.context():
@@ -138,28 +147,53 @@ with gmpy2.context():
 
 def interval(value: Real) -> Interval:
     """The same ends, rounded outwards to `PRECISION` bits."""
-    ends = []
-    for (mantissa, exponent), direction in zip(value.ends(), (gmpy2.RoundDown, gmpy2.RoundUp)):
-        with gmpy2.context(precision=PRECISION, round=direction):
-            scale = gmpy2.mul_2exp if exponent >= 0 else gmpy2.div_2exp
-            ends.append(scale(mpfr(mantissa), abs(exponent)))
-    return Interval(*ends)
+    lower, upper = value.ends()
+    return Interval(_rounded(*lower, gmpy2.RoundDown), _rounded(*upper, gmpy2.RoundUp))
+
+
+def _rounded(mantissa: int, exponent: int, direction: int) -> mpfr:
+    """mantissa 2^exponent, rounded to `PRECISION` bits in this direction."""
+    with gmpy2.context(precision=PRECISION, round=direction):
+        if exponent >= 0:
+            return gmpy2.mul_2exp(mpfr(mantissa), exponent)
+        return gmpy2.div_2exp(mpfr(mantissa), -exponent)
 
 
 def as_real(value: Interval) -> Real:
     """A finite interval, in the type that has arithmetic."""
+    return _end_as_real(value.lo).hull(_end_as_real(value.hi))
+
+
+def _end_as_real(end: mpfr) -> Real:
+    if not end:
+        return real(0, PRECISION)
     with gmpy2.context():
-        lo, hi = (end.as_mantissa_exp() if end else (0, 0) for end in (value.lo, value.hi))
-    return real(lo[0], PRECISION, int(lo[1])).hull(real(hi[0], PRECISION, int(hi[1])))
+        mantissa, exponent = end.as_mantissa_exp()
+    return real(mantissa, PRECISION, int(exponent))
+
+
+def exact(value: float, exponent: int = 0) -> Real:
+    """A float or an integer, times 2^exponent. Only an integer above `PRECISION` bits is wider."""
+    over, power_of_two = value.as_integer_ratio()
+    places = power_of_two.bit_length() - 1
+    return real(over, PRECISION, exponent - places)
+
+
+def width_of(value: Real) -> Real:
+    """An exact number that is at least the distance between the ends."""
+    return (value.upper() - value.lower()).upper()
 
 
 def whole_part(value: Real, shift: int = 0) -> int:
     """The floor of the lower end times 2^shift."""
-    mantissa, exponent = value.ends()[0]
+    (mantissa, exponent), _ = value.ends()
     exponent += shift
-    return int(mantissa << exponent if exponent >= 0 else mantissa >> -exponent)
+    if exponent >= 0:
+        return int(mantissa << exponent)
+    return int(mantissa >> -exponent)
 
 
 def in_bits(nats: Real) -> Interval:
     """A divergence in bits, from one in nats. It is never negative."""
-    return interval((nats / real(2, 2 * PRECISION).log()).at_least(0))
+    ln2 = real(2, 2 * PRECISION).log()  # so fine that only `interval` widens the result
+    return interval((nats / ln2).at_least(0))

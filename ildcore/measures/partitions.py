@@ -3,6 +3,8 @@
 The head is the mass of the most likely classes up to some cut, and the tail that of the others.
 Floats pick the cuts worth a look, and interval arithmetic gives the figures. `spectrum` has the
 same bounds without a table.
+
+The names of steps are those of "The limit and the paper's bounds on a table" in docs/proofs.md.
 """
 
 import contextlib
@@ -14,6 +16,7 @@ from gmpy2 import mpq, mpz
 
 from .._kernels.arithmetic import portable
 from .._kernels.arithmetic.reals import Real, TooWide
+from .._support.arrays import Floats
 from .._support.monotone import count_true
 from ..classes.table import ClassTable
 from .effort import ROUGH, Effort, refine
@@ -21,115 +24,175 @@ from .excess import excess
 from .interval import ZERO, Interval, in_bits
 from .masses import Masses, log_heads, log_sum, log_tails, those_that_count
 
-_MARGIN = 2.0**-7  # bits by which a sum of masses in floating point is taken to be off
+# A sum of masses in floating point is taken to be off by so many bits. That is four times what the
+# table's logarithms can be off by.
+_DOUBT_BITS = 2.0**-7
+
+# Fewer than K strings are taken to be at least so many bits short of K, so that some message is
+# left free for the others.
+_LEAST_BITS_SHORT = 1e-12
+
+
+def _none_is_heavy(table: ClassTable, K: mpz) -> bool:
+    """Whether no string is more likely than 1 / K."""
+    return bool(K * table.weight(0) <= table.scale)
 
 
 def _rest_of_messages(K: int, taken: int, head: Real, tail: Real) -> Real:
     """The part of the divergence due to K - taken messages with equal parts of the tail."""
     others = K - taken
-    return excess(tail * K / others, (taken - head * K) / others) * others / K
+    x = tail * K / others
+    x_less_one = (taken - head * K) / others  # from the head, which may be far below 1
+    return excess(x, x_less_one) * others / K
 
 
 def lower(table: ClassTable, K: mpz) -> Interval:
     """The paper's Theorem 3: the largest binary divergence d(N / K || head).
 
     The head has N strings, in whole classes whose strings have a probability of at least 1 / K.
+    This is the step "The lower bound".
     """
-    if K * table.weight(0) <= table.scale:
+    if _none_is_heavy(table, K):
         return ZERO
-    guess = int((table.log_probabilities >= -portable.log2(K)).sum())
+    guess = int(np.count_nonzero(table.log_probabilities >= -portable.log2(K)))
     heavy = count_true(lambda c: K * table.weight(c) >= table.scale, table.classes, guess)
 
     def nats(effort: Effort) -> Real:
         masses = Masses(table, effort)
-        best, (head, tail) = masses.zero, masses.split(heavy)
-        for c in reversed(range(heavy)):
-            # With N / K below the head's mass, d is below -ln(tail), which only falls from here.
-            if (head / tail if head < tail else -tail.log()) < best:
+        best = masses.zero
+        head, tail = masses.split(heavy)
+        for c in reversed(range(heavy)):  # the head ends with class c
+            # d is below -ln(tail), which only falls from here. head / tail is above that, and
+            # keeps its digits where the head is small.
+            ceiling = head / tail if head < tail else -tail.log()
+            if ceiling < best:
                 break
             start, size = table.span(c)
-            ratio = head * K / (start + size)
-            mine = excess(ratio, ratio - 1) * (start + size) / K
-            best = best.at_least(mine + _rest_of_messages(K, start + size, head, tail))
+            N = start + size
+            x = head * K / N
+            of_head = excess(x, x - 1) * N / K
+            best = best.at_least(of_head + _rest_of_messages(K, N, head, tail))
             mass = masses.probability(c) * size
-            head, tail = head - mass, tail + mass
+            head -= mass
+            tail += mass
         return best
 
     return refine(nats, table.classes)
 
 
 def limit(table: ClassTable, K: mpz) -> Interval:
-    """Water-filling: a string that outweighs an even part of the rest has a message to itself."""
-    if K * table.weight(0) <= table.scale:
+    """The water-filling limit in bits, tight."""
+    if _none_is_heavy(table, K):
         return ZERO
-    return refine(_limit_nats(table, K), table.classes)
+    return refine(_limit_by_effort(table, K), table.classes)
 
 
 def limit_exceeds(table: ClassTable, K: mpz, budget: mpq) -> bool:
     """Whether the limit is surely above the budget. A few digits mostly tell."""
-    if K * table.weight(0) > table.scale:
+    if not _none_is_heavy(table, K):
         with contextlib.suppress(TooWide):
-            rough = in_bits(_limit_nats(table, K)(ROUGH))
-            if rough.lo > budget or rough.hi <= budget:
-                return bool(rough.lo > budget)
+            nats = _limit_by_effort(table, K)
+            rough = in_bits(nats(ROUGH))
+            if rough.lo > budget:
+                return True
+            if rough.hi <= budget:
+                return False
     return bool(limit(table, K).lo > budget)
 
 
-def _limit_nats(table: ClassTable, K: mpz) -> Callable[[Effort], Real]:
-    """The limit at a given effort. A class is heavy if each of its strings has its own message."""
+def _guess_alone(table: ClassTable, K: mpz, last: int) -> int:
+    """About how many of the classes before `last` have strings that are alone in their messages.
+
+    For those, p times the messages that are free after the class exceeds the tail after it.
+    """
+    log_K = portable.log2(K)
+    log_taken = np.minimum(table.log_ends[:last] - log_K, -_LEAST_BITS_SHORT)
+    log_free = portable.log2(1 - portable.exp2(log_taken))  # as a fraction of K
+    log_tails_after = log_tails(table)[1 : last + 1]
+    is_alone = table.log_probabilities[:last] + log_K + log_free > log_tails_after
+    return int(np.count_nonzero(is_alone))
+
+
+def _limit_by_effort(table: ClassTable, K: mpz) -> Callable[[Effort], Real]:
+    """The function from an effort to the limit in nats. This is the step "Water-filling"."""
     last = table.locate(K - 1)
-    # A guess in floats: p times the messages still free after the class exceeds the tail after it.
-    free = 1 - portable.exp2(np.minimum(table.log_ends[:last] - portable.log2(K), -1e-12))
-    alone = (
-        table.log_probabilities[:last] + portable.log2(K) + portable.log2(free)
-        > log_tails(table)[1:][:last]
-    )
+    guess = _guess_alone(table, K, last)
 
     def nats(effort: Effort) -> Real:
         masses = Masses(table, effort)
 
-        def outweighs(c: int) -> bool:
-            gap = masses.probability(c) * (K - table.start(c)) - masses.split(c)[1]
-            if (answer := masses.is_positive(gap)) is None:
+        def is_alone(c: int) -> bool:
+            """Whether a string of class c outweighs an even part of the tail from it on."""
+            _, tail = masses.split(c)
+            free = K - table.start(c)
+            answer = masses.is_positive(masses.probability(c) * free - tail)
+            if answer is None:
                 raise TooWide
             return answer
 
-        heavy = count_true(outweighs, last, int(alone.sum()))
-        counting = those_that_count(table, K, log_sum(table.log_masses[:heavy]), effort)
-        first, stop = min(heavy, counting.start), min(heavy, counting.stop)
-        # Outside those classes, x - 1 - ln x is x, give or take the largest logarithm.
-        others = table.start(first) + table.start(heavy) - table.start(stop)
-        doubt = effort.real(others) / K * (table.plan.weight_bits + 1)
-        total: Real = masses.split(first)[0] + masses.between(stop, heavy) + doubt.hull(-doubt)
-        for c in range(first, stop):
-            x = masses.probability(c) * K
-            total += excess(x, x - 1) * table.span(c)[1] / K
-        return total + _rest_of_messages(K, table.start(heavy), *masses.split(heavy))
+        alone = count_true(is_alone, last, guess)
+        head, tail = masses.split(alone)
+        of_others = _rest_of_messages(K, table.start(alone), head, tail)
+        return _of_lone_strings(masses, K, alone) + of_others
 
     return nats
+
+
+def _of_lone_strings(masses: Masses, K: mpz, classes: int) -> Real:
+    """The sum of e(K p) / K over the strings of the first so many classes."""
+    table, effort = masses.table, masses.effort
+    counting = those_that_count(table, K, log_sum(table.log_masses[:classes]), effort)
+    first, stop = min(classes, counting.start), min(classes, counting.stop)
+
+    # Outside first .. stop - 1, e(K p) / K is taken as p, by the step "Few strings".
+    mass_before, _ = masses.split(first)
+    mass_after = masses.between(stop, classes)
+    strings_outside = table.start(first) + table.start(classes) - table.start(stop)
+    doubt = effort.real(strings_outside) / K * (table.plan.weight_bits + 1)
+    total: Real = mass_before + mass_after + doubt.hull(-doubt)
+
+    for c in range(first, stop):
+        _, size = table.span(c)
+        x = masses.probability(c) * K
+        total += excess(x, x - 1) * size / K
+    return total
+
+
+def _log_kept(log_tail: Floats, log_K_p: Floats, shift: float) -> Floats:
+    """log2(2^shift tail - 2^-shift K p), or minus infinity where that is not positive."""
+    log_ratio = np.minimum(log_K_p - log_tail - 2 * shift, 0)
+    return log_tail + shift + portable.log2(1 - portable.exp2(log_ratio))
 
 
 def _cuts_worth_trying(table: ClassTable, K: mpz) -> range:
     """The cuts where head + K p may be least, and so tail - K p greatest, judging by floats.
 
-    Both forms are tried, because floats resolve only the one that is far from 1.
+    Both forms are tried, because floats resolve only the one that is far from 1. A cut is ruled out
+    only if it loses with every logarithm moved by `_DOUBT_BITS` in its favour.
     """
-    spreads, tails = table.log_probabilities + portable.log2(K), log_tails(table)
-    heads = log_heads(table)
-    sums = np.maximum(heads, spreads) + portable.log2(1 + portable.exp2(-abs(heads - spreads)))
-    with np.errstate(divide="ignore"):
-        most, least = (
-            tails + by + portable.log2(1 - portable.exp2(np.minimum(spreads - tails - 2 * by, 0)))
-            for by in (_MARGIN, -_MARGIN)
-        )
-    cuts = np.flatnonzero(
-        (sums <= sums.min() + 2 * _MARGIN) & (most >= least.max()) & (most > -np.inf)
-    )
-    return range(cuts[0], cuts[-1] + 1) if cuts.size else range(0)
+    log_K_p = table.log_probabilities + portable.log2(K)
+    heads, tails = log_heads(table), log_tails(table)
+
+    smaller_over_larger = portable.exp2(-abs(heads - log_K_p))
+    log_lost = np.maximum(heads, log_K_p) + portable.log2(1 + smaller_over_larger)
+    may_lose_least = log_lost <= log_lost.min() + 2 * _DOUBT_BITS
+
+    log_kept_at_most = _log_kept(tails, log_K_p, _DOUBT_BITS)
+    log_kept_at_least = _log_kept(tails, log_K_p, -_DOUBT_BITS)
+    may_keep_most = log_kept_at_most >= log_kept_at_least.max()
+    may_keep_any = log_kept_at_most > -np.inf
+
+    cuts = np.flatnonzero(may_lose_least & may_keep_most & may_keep_any)
+    if cuts.size == 0:
+        return range(0)
+    return range(cuts[0], cuts[-1] + 1)
 
 
 def upper(table: ClassTable, K: mpz) -> Interval:
-    """The paper's least -log2(1 - head - K p), with p the largest probability in the tail."""
+    """The paper's least -log2(1 - head - K p), with p the largest probability in the tail.
+
+    This is the step "The upper bound". What is **lost** is head + K p, and the rest is **kept**.
+    """
     cuts = _cuts_worth_trying(table, K)
 
     def nats(effort: Effort) -> Real | None:
@@ -137,16 +200,20 @@ def upper(table: ClassTable, K: mpz) -> Interval:
             return None
         masses = Masses(table, effort)
         inner = effort.collect(masses.of_classes(cuts))
-        heads = itertools.accumulate(inner, initial=masses.split(cuts.start)[0])
-        tails = effort.collect(
-            itertools.accumulate(inner[::-1], initial=masses.split(cuts.stop)[1])
-        )
-        lost, kept = effort.real(2), effort.real(-1)
-        for c, head, tail in zip(cuts, heads, reversed(tails)):
-            spread = masses.probability(c) * K
-            lost, kept = lost.at_most(head + spread), kept.at_least(tail - spread)
+        first_head, _ = masses.split(cuts.start)
+        _, last_tail = masses.split(cuts.stop)
+        heads = itertools.accumulate(inner, initial=first_head)
+        tails_backwards = effort.collect(itertools.accumulate(inner[::-1], initial=last_tail))
+
+        lost, kept = effort.real(2), effort.real(-1)  # worse than any cut that gives a bound
+        for c, head, tail in zip(cuts, heads, reversed(tails_backwards)):
+            K_p = masses.probability(c) * K
+            lost = lost.at_most(head + K_p)
+            kept = kept.at_least(tail - K_p)
         if masses.is_positive(kept) is False:
             return None
-        return -(-lost).log1p() if lost < kept else -kept.log()
+        if lost < kept:  # the smaller of the two has more digits
+            return -(-lost).log1p()
+        return -kept.log()
 
     return refine(nats, table.classes)

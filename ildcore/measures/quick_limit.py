@@ -10,7 +10,7 @@ from .interval import ZERO, Interval
 
 
 def quick_limit(target: Target, n: int, K: int) -> Interval:
-    """By whichever way is quick, or else zero, which is a lower end too."""
+    """The limit, by whichever way is quick. If none is, it gives zero, which is a lower end too."""
     try:
         if Plan(target, n).is_small:
             return partitions.limit(table_of(target, n), mpz(K))

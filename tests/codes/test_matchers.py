@@ -20,8 +20,7 @@ from ildcore import (
     bounds,
     verify,
 )
-from ildcore.codes.matchers import divergence as uniform
-from ildcore.codes.matchers import product
+from ildcore.codes.matchers import prefixes, product_letters
 
 # The figure of the divergence against the size at n = 4, for the sizes 1 to 15.
 FIGURE = {
@@ -187,13 +186,13 @@ def test_the_closed_form_for_the_letters_of_two_groups(weights):
     for first in 0, 7:
         start = table.start(first)
         counts = [start + 1, table.start(9), table.start(9) + 1, table.total // 2, table.total]
-        summed = uniform._summed_counts(table, first, counts)
-        assert list(uniform.prefix_counts(table, first, counts)) == list(summed)
+        summed = prefixes._summed_counts(table, first, counts)
+        assert list(prefixes.prefix_counts(table, first, counts)) == list(summed)
 
 
 @pytest.mark.parametrize("entries", [8, 1 << 20])
 def test_product_letter_pmf_position_by_position(entries, monkeypatch):
-    monkeypatch.setattr(product, "_ENTRIES_AT_ONCE", entries)
+    monkeypatch.setattr(product_letters, "_ENTRIES_AT_ONCE", entries)
     pair, triple = CCDM([2, 1], 7, K=5), ShellDM([0, 1, 3], 7, K=11)
     for matchers in [pair], [pair, triple, pair], [OptimalDM([1, 2], 7, K=1), triple]:
         code = ProductDM(matchers)
@@ -224,5 +223,5 @@ def test_verify_finds_a_cheaper_string_left_out():
 @pytest.mark.parametrize("weights", [[501, 499], [10**6 + 1, 10**6], [51, 50, 50]], ids=str)
 def test_the_best_size_of_a_near_uniform_target_needs_no_tiny_classes(weights, monkeypatch):
     quick = OptimalDM(weights, 1500, K="best")
-    monkeypatch.setattr(uniform, "_UNSEEN_BITS", 10**6)
+    monkeypatch.setattr(prefixes, "_UNSEEN_BITS", 10**6)
     assert quick == OptimalDM(weights, 1500, K="best")

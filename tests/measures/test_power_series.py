@@ -10,7 +10,7 @@ import pytest
 from ildcore import Target, design
 from ildcore.codes.classwise import moment
 from ildcore.codes.classwise.saddle import Saddle
-from ildcore.measures.power_series import Series, product, trimmed
+from ildcore.measures.power_series import SeriesBounds, product, trimmed
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 7, 12])
@@ -21,9 +21,8 @@ def test_a_product_bounds_each_exact_coefficient_closely(count):
         for _ in range(count)
     ]
     lengths, zeros = np.array(list(map(len, factors))), np.zeros(count, np.int64)
-    found = product(
-        trimmed(Series(np.concatenate(factors), lengths, zeros + 2, zeros * 0.0, zeros, zeros))
-    )
+    series = SeriesBounds(np.concatenate(factors), lengths, zeros + 2, zeros * 0.0, zeros, zeros)
+    found = product(trimmed(series))
     exact = functools.reduce(np.convolve, (np.array(list(map(Fraction, f))) for f in factors))
     kept = dict(enumerate(map(Fraction, found.terms), int(found.firsts[0]) - 2 * count))
     scale = Fraction(2) ** int(found.shifts[0]) * (1 + Fraction(int(found.roundings[0]), 2**52))

@@ -16,10 +16,11 @@ from marks import thorough
 from ildcore import Target
 from ildcore._kernels.arithmetic.reals import TooWide, pi, real
 from ildcore._kernels.spectrum.characteristic import TiltedLaw, turned_sum
+from ildcore.measures.interval import exact
 from ildcore.measures.spectrum import contour, functions, upper_mean
 from ildcore.measures.spectrum.contour import Accuracy, enclose
 from ildcore.measures.spectrum.means import COARSE, FINE
-from ildcore.measures.spectrum.surprisal import Spectrum, exact
+from ildcore.measures.spectrum.surprisal import Spectrum
 
 DEFINITIONS = {
     "CAP": lambda u: u.min(0).exp(),

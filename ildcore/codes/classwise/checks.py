@@ -12,14 +12,17 @@ from ..common.report import Finding, Trial, expect, full, sampled
 from . import class_sample, moment
 from .code import ClasswiseCode
 
+_WORDS_A_CLASS = 16  # a sampled class is taken to cost as much as so many round trips
+
 
 def _edges(code: ClasswiseCode) -> Finding:
-    """The first rank, the last, and rank K decode rightly, in a sample of classes."""
-    grouping, draws = code.grouping, max(1, checks.affordable(code) // 16)
-    classes = {
-        tuple(map(int, counts)) for counts, _ in class_sample.sample(grouping, code.K, draws)
-    }
-    classes.add((code.n, *[0] * (len(grouping.groups) - 1)))
+    """Check that the first rank, the last, and rank K decode rightly, in a sample of classes."""
+    grouping = code.grouping
+    draws = max(1, checks.affordable(code) // _WORDS_A_CLASS)
+    drawn = class_sample.sample(grouping, code.K, draws)
+    classes = {tuple(map(int, counts)) for counts, _ in drawn}
+    of_likeliest_strings = (code.n,) + (0,) * (len(grouping.groups) - 1)
+    classes.add(of_likeliest_strings)
     for counts in classes:
         size = checks.class_size(grouping.groups, counts)
         expect(size == grouping.size(counts), "a class has a wrong size")
@@ -33,33 +36,38 @@ def _edges(code: ClasswiseCode) -> Finding:
 
 
 def _below_moment_bound(code: ClasswiseCode) -> Finding:
-    bound, divergence = moment.divergence(code.target, code.n, code.K), code.divergence()
+    """Check the sum over the classes against the moment bound."""
+    bound = moment.divergence(code.target, code.n, code.K)
+    divergence = code.divergence()
     expect(divergence.lo <= bound.hi, f"D is in {divergence}, above the bound {bound}")
     return full(" <= ".join(format_number(value.hi, ".6Ug") for value in (divergence, bound)))
 
 
 def _evenly_dealt(code: ClasswiseCode, strings: list[String]) -> None:
-    """From all strings: each class is dealt evenly to the messages, and D is as defined."""
+    """Check on all strings that each class is dealt evenly, and that D is as defined."""
     classes = defaultdict(list)
     for string in strings:
-        classes[tuple(sorted(code.target.weights[a] for a in string.word.tolist()))].append(string)
-    sent = []
+        weights = sorted(code.target.weights[letter] for letter in string.word.tolist())
+        classes[tuple(weights)].append(string)
+
+    sent = []  # for each codeword, a number in proportion to its P, and its Q
     for members in classes.values():
-        owned, q = Counter(string.message for string in members), members[0].probability
+        owned = Counter(string.message for string in members)
         if len(members) < code.K:
             expect(set(owned) == {None}, "a class of fewer than K strings has a codeword")
             continue
-        expect(
-            owned == Counter(i % code.K for i in range(len(members))), "a class is dealt unevenly"
-        )
-        sent += [(q * len(members) / owned[string.message], q) for string in members]
+        even_deal = Counter(rank % code.K for rank in range(len(members)))
+        expect(owned == even_deal, "a class is dealt unevenly")
+        q = members[0].probability
+        mass = q * len(members)
+        sent += [(mass / owned[string.message], q) for string in members]
     total = sum((p for p, _ in sent), mpq(0))
     checks.expect_divergence(code, ((p / total, q) for p, q in sent))
 
 
 def trials(code: ClasswiseCode) -> Iterator[Trial]:
     """What `verify` tries for a classwise code."""
-    if code.table:
+    if code.table is not None:
         yield from table_checks.trials(code.table)
         yield "D <= moment bound", lambda: _below_moment_bound(code)
     yield "limit <= D", lambda: checks.above_limit(code)

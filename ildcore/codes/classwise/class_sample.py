@@ -1,6 +1,7 @@
 """A fixed sample of classes from Q^n, for a classwise code that has too many to go through.
 
 NumPy guarantees that `RandomState` keeps its stream, so a code that is accepted once stays so.
+"The same ends on every machine" in docs/proofs.md says how far that holds across processors.
 """
 
 import functools
@@ -12,7 +13,25 @@ import numpy as np
 from ..._support.arrays import Floats
 from ..._support.floats import log2, ratio
 from ...classes.grouping import Grouping
-from .saddle import log_factorials
+from .log_factorials import log_factorials
+
+# A sample has at most so many counts, its draws times the groups, but may always have 256 draws.
+_MOST_COUNTS = 1 << 24
+_ALWAYS_ALLOWED_DRAWS = 256
+_DRAWS_AT_ONCE = 16
+
+# ln(size / K) is a sum of floats below 2^28, and errs by far less than this.
+_DOUBT_NATS = 1e-3
+
+_DRAWS_FOR_REACH = 4096
+_HITS_FOR_REACH = 4
+_DRAWS_FOR_FREQUENCIES = 1 << 15
+
+
+def _target_frequencies(grouping: Grouping) -> Floats:
+    """The probability of each group under the target."""
+    total = sum(grouping.masses)
+    return np.array([ratio(mass, total) for mass in grouping.masses])
 
 
 def sample(grouping: Grouping, K: int, draws: int) -> Iterator[tuple[Floats, bool]]:
@@ -20,17 +39,22 @@ def sample(grouping: Grouping, K: int, draws: int) -> Iterator[tuple[Floats, boo
 
     Large alphabets get fewer draws. A size is worked out exactly only if its logarithm is close.
     """
-    total, n = sum(grouping.masses), grouping.n
-    frequencies = [ratio(mass, total) for mass in grouping.masses]
+    n, frequencies = grouping.n, _target_frequencies(grouping)
     log_letters = np.log([len(group) for group in grouping.groups])
-    reaches = functools.cache(lambda counts: grouping.size(counts) >= K)
+    log_K = log2(K) * math.log(2)
+    has_K_strings = functools.cache(lambda counts: grouping.size(counts) >= K)
     generator = np.random.RandomState(0)
-    draws = min(draws, max(256, (1 << 24) // len(frequencies)))
-    for at in range(0, draws, 16):
-        rows = generator.multinomial(n, frequencies, min(16, draws - at)).astype(float)
+    draws = min(draws, max(_ALWAYS_ALLOWED_DRAWS, _MOST_COUNTS // len(frequencies)))
+    for done in range(0, draws, _DRAWS_AT_ONCE):
+        count = min(_DRAWS_AT_ONCE, draws - done)
+        rows = generator.multinomial(n, frequencies, count).astype(float)
+        # A class has n! times the product over the groups of letters^k / k! strings.
         log_sizes = math.lgamma(n + 1) + (rows * log_letters - log_factorials(rows)).sum(axis=1)
-        for counts, gap in zip(rows, log_sizes - log2(K) * math.log(2)):
-            yield counts, gap > 0 if abs(gap) > 1e-3 else reaches(tuple(map(int, counts)))
+        for counts, gap in zip(rows, log_sizes - log_K):
+            if abs(gap) > _DOUBT_NATS:
+                yield counts, gap > 0
+            else:
+                yield counts, has_K_strings(tuple(map(int, counts)))
 
 
 def is_in_reach(grouping: Grouping, K: int) -> bool:
@@ -39,9 +63,10 @@ def is_in_reach(grouping: Grouping, K: int) -> bool:
     The encoder draws until it meets such a class, so with fewer it would all but hang.
     """
     hits = 0
-    for _, reached in sample(grouping, K, 4096):
-        hits += reached
-        if hits == 4:
+    for _, has_K_strings in sample(grouping, K, _DRAWS_FOR_REACH):
+        if has_K_strings:
+            hits += 1
+        if hits == _HITS_FOR_REACH:
             return True
     return False
 
@@ -52,12 +77,18 @@ def group_frequencies(grouping: Grouping, K: int) -> Floats:
     Over all classes, the deviations from the target sum to zero. So their sum over the accepted
     classes can be estimated from the refused ones too, and the fewer of the two give less noise.
     """
-    total = sum(grouping.masses)
-    frequencies = np.array([ratio(mass, total) for mass in grouping.masses])
-    sums, tallies = np.zeros((2, len(frequencies))), [0, 0]
-    for counts, reached in sample(grouping, K, 1 << 15):
-        sums[int(reached)] += counts / grouping.n - frequencies
-        tallies[int(reached)] += 1
-    shift = -sums[0] if tallies[0] < tallies[1] else sums[1]
-    frequencies = np.maximum(frequencies + shift / tallies[1], 0)
+    of_target = _target_frequencies(grouping)
+    accepted = refused = 0
+    accepted_deviation, refused_deviation = np.zeros_like(of_target), np.zeros_like(of_target)
+    for counts, has_K_strings in sample(grouping, K, _DRAWS_FOR_FREQUENCIES):
+        deviation = counts / grouping.n - of_target
+        if has_K_strings:
+            accepted += 1
+            accepted_deviation += deviation
+        else:
+            refused += 1
+            refused_deviation += deviation
+    if refused < accepted:
+        accepted_deviation = -refused_deviation
+    frequencies = np.maximum(of_target + accepted_deviation / accepted, 0)
     return np.asarray(frequencies / frequencies.sum())

@@ -24,6 +24,11 @@ from . import class_sample, divergence, moment
 
 __all__ = ["ClasswiseCode"]
 
+# A guess at the random bits that a block takes, beyond the spare ones that choose its string: a
+# few more for that, and a binomial draw at each inner node of the groups' tree.
+_EXTRA_RANDOM_BITS = 8
+_RANDOM_BITS_A_BINOMIAL = 26
+
 
 class ClasswiseCode(Code[Target]):
     """The code whose message is a word's rank inside its class, mod K. It needs no table.
@@ -93,33 +98,39 @@ class ClasswiseCode(Code[Target]):
     @lazy
     def table(self) -> ClassTable | None:
         """The classes, for the measures, or None if they are too many. Coding never uses it."""
-        return table_of(self.target, self.n) if Plan(self.target, self.n).is_small else None
+        if not Plan(self.target, self.n).is_small:
+            return None
+        return table_of(self.target, self.n)
 
     def _new_block_coder(self) -> CompiledBlocks:
         grouping, n = self.grouping, self.n
         kernel = ClasswiseCoder(grouping.layout, mpz(self.K), grouping.masses)
         reason = "its class has fewer than K strings"
-        # A guess at what a block takes: its string, and a binomial draw for each inner node.
-        random_bits = one_to_many.spare_bits(self) + 8 + 26 * min(len(grouping.groups) - 1, n)
+        binomials = min(len(grouping.groups) - 1, n)
+        random_bits = one_to_many.spare_bits(self) + _EXTRA_RANDOM_BITS
+        random_bits += _RANDOM_BITS_A_BINOMIAL * binomials
         return CompiledBlocks(kernel, n, grouping.alphabet, reason, grouping.footprint, random_bits)
 
     def _divergence(self) -> Interval:
-        if self.table:
-            return divergence.divergence(self.table, self.K)
-        return moment.divergence(self.target, self.n, self.K)
+        if self.table is None:
+            return moment.divergence(self.target, self.n, self.K)
+        return divergence.divergence(self.table, self.K)
 
     def _letter_pmf(self) -> Floats:
-        table = self.table
-        if not table:
-            return self.grouping.spread(class_sample.group_frequencies(self.grouping, self.K))
-        of_classes = divergence.class_probabilities(table, self.K)
+        table, K = self.table, self.K
+        if table is None:
+            return self.grouping.spread(class_sample.group_frequencies(self.grouping, K))
+        of_classes = divergence.class_probabilities(table, K)
 
         def probability(word: Letters) -> float:
+            """The probability that a codeword is sent: its class, its message, and then itself."""
             place = table.kernel.place(raw(word))
-            assert place
-            (c, rank), size = place, table.span(place[0])[1]
-            strings = (size - 1 - rank % self.K) // self.K + 1  # of its message, in this class
-            return float(of_classes[c]) * ratio(1, self.K * strings)
+            assert place is not None
+            c, rank = place
+            _, size = table.span(c)
+            message = rank % K
+            strings_of_message = (size - 1 - message) // K + 1
+            return float(of_classes[c]) * ratio(1, K * strings_of_message)
 
         return one_to_many.letter_pmf(
             self, self.grouping, lambda: table.group_frequencies(of_classes), probability

@@ -18,8 +18,14 @@ from .code import ClasswiseCode
 from .divergence import by_likeliest_classes, rough_divergence
 from .saddle import saddle_of
 
+# The first guess takes ln(budget in nats) from this range. A budget of zero has no logarithm, and
+# the moment bound is finite only where K^s E[N^-s] is below 1.
+_LOG_OF_NO_BUDGET = -1e9
+_MOST_LOG_BUDGET = -1e-3
+
 
 def _from_the_limit_up(target: Target, n: int, K: int) -> Interval:
+    """An interval that holds the divergence of any code."""
     return Interval(spectrum.limit(target, n, K).lo, INFINITE.hi)
 
 
@@ -36,6 +42,7 @@ def meets_by_bounds(target: Target, n: int, bits: int, budget: mpq) -> bool | No
 
 
 def most_bits(search: Search) -> Code | None:
+    """The code with the most bits within the budget, by the sum over its classes or the moment."""
     target, n = search.target, search.n
     if search.is_ruled_out(meets_by_bounds):
         return None
@@ -43,15 +50,27 @@ def most_bits(search: Search) -> Code | None:
     table = table_of(target, n) if Plan(target, n).is_small else None
 
     def guess() -> int:
-        if table:
-            return int(search.guess() - (len(grouping.groups) - 1) * portable.log2(n) / 2)
-        log_budget = float(search.nats.log()) if search.budget else -1e9
-        return int(saddle_of(target, n).most_bits(min(log_budget, -1e-3)))
+        if table is None:
+            return _guess_by_the_moment(search)
+        bits_below_llf = (len(grouping.groups) - 1) * portable.log2(n) / 2
+        return int(search.guess() - bits_below_llf)
 
     def attempt(bits: int) -> Code | None:
-        if not class_sample.is_in_reach(grouping, 1 << bits):
+        K = 1 << bits
+        if not class_sample.is_in_reach(grouping, K):
             return None
-        rough = functools.partial(rough_divergence, table, 1 << bits) if table else None
+        rough = None if table is None else functools.partial(rough_divergence, table, K)
         return search.if_within(ClasswiseCode(target, n, bits=bits), rough)
 
     return search.best(attempt, guess)
+
+
+def _guess_by_the_moment(search: Search) -> int:
+    """About the bits at which the moment bound meets the budget.
+
+    Each size has its own s, so that bound is not sure to rise with the bits. The guess could then
+    change where the search ends, and must be the same on every machine.
+    """
+    log_budget = float(search.nats.log()) if search.budget > 0 else _LOG_OF_NO_BUDGET
+    saddle = saddle_of(search.target, search.n)
+    return int(saddle.most_bits(min(log_budget, _MOST_LOG_BUDGET)))

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from ..._kernels.arithmetic.reals import Real, real
 from ..._kernels.ranges.markov_passes import LEAST_POWER, LOG_PLACES, T_PLACES, Passes
 from ..._support.arrays import Floats, Indices
-from ...measures.interval import PRECISION
+from ...measures.interval import PRECISION, exact
 from ...measures.power_series import fractional_power
-from ...measures.spectrum.surprisal import exact
 from ...targets.automaton import Automaton
 from ..tiling.intervals import WIDTH_BITS
 from ..tiling.logarithm import log2_floor

@@ -1,5 +1,11 @@
 """The distribution matchers, which have one word for each message.
 
-The codes are in `ccdm`, `optimal`, `shell` and `product`. `least_energy` and `tradeoff` choose a
-composition for the first, and `shells` and `shell_letters` count strings for the third.
+    code        what it rests on
+    `ccdm`      `least_energy` and `tradeoff`, which choose a composition
+    `optimal`   `prefixes`, for the K most likely strings
+    `shell`     `shells` and `shell_letters`, which count strings by their energy
+    `product`   `product_blocks`, its coder, and `product_letters`, its letter pmf
+
+`divergence` serves them all. The encoders and decoders are in `_kernels/coders/matchers.pyx` and
+`_kernels/coders/shell.pyx`.
 """

@@ -16,7 +16,7 @@ def check_letters_in_use(target: Target, counts: Sequence[int], name: str) -> No
     if len(counts) != len(target):
         raise ILDError(f"{name} has {len(counts)} entries, and pmf has {len(target)}; match them")
     for letter, (count, weight) in enumerate(zip(counts, target.weights)):
-        if count and not weight:
+        if count > 0 and weight == 0:
             raise ILDError(
                 f"the words would hold letter {letter}, which has probability zero; "
                 f"change pmf or {name}"

@@ -41,7 +41,8 @@ def composition_for(
         raise TypeError(f"merge_equal must be True or False, not {type(merge).__name__}")
     groups = groups_of(target, merge)
     if given is None:
-        counts = nearest_type([len(g) * target.weights[g[0]] for g in groups], n)
+        masses = [len(group) * target.weights[group[0]] for group in groups]
+        counts = nearest_type(masses, n)
     else:
         given = integers(given, "composition")
         check_letters_in_use(target, given, "composition")
@@ -59,7 +60,8 @@ def groups_in_use(
     target: Target, composition: tuple[int, ...], merge: bool
 ) -> tuple[list[list[int]], list[int]]:
     """The groups of letters that occur in the composition, and the count of each."""
-    groups = [group for group in groups_of(target, merge) if composition[group[0]]]
+    # A group's first letter has the largest part of its count.
+    groups = [group for group in groups_of(target, merge) if composition[group[0]] > 0]
     return groups, [sum(composition[letter] for letter in group) for group in groups]
 
 
@@ -69,14 +71,15 @@ def _whole_energies(energies: Numbers) -> list[int]:
     entries = one_for_each_letter(given, "energies")
     values, scale = [], mpz(1)
     for i, entry in enumerate(entries):
-        values.append(signed_rational(entry, f"energies[{i}]"))
-        scale = gmpy2.lcm(scale, values[-1].denominator)
-        check_weight_size(max(scale, abs(values[-1].numerator)), len(entries), "energies")
+        value = signed_rational(entry, f"energies[{i}]")
+        scale = gmpy2.lcm(scale, value.denominator)
+        check_weight_size(max(scale, abs(value.numerator)), len(entries), "energies")
+        values.append(value)
     return [int(value.numerator * (scale // value.denominator)) for value in values]
 
 
 class _CompositionBlocks(CompiledBlocks):
-    """The message is the word's rank in its class."""
+    """The block coder of a CCDM, whose message is the word's rank in its class."""
 
     def __init__(self, grouping: Grouping, counts: list[int], K: int) -> None:
         kernel = CompositionCoder(grouping.layout, mpz(K), np.array(counts, np.uint32))
@@ -85,8 +88,9 @@ class _CompositionBlocks(CompiledBlocks):
         self.groups, self.counts = grouping.groups, counts
 
     def why_not(self, word: Letters) -> str:
-        has = np.bincount(word, minlength=self.alphabet_size)
-        if [has[list(group)].sum() for group in self.groups] != self.counts:
+        of_letters = np.bincount(word, minlength=self.alphabet_size)
+        of_groups = [of_letters[list(group)].sum() for group in self.groups]
+        if of_groups != self.counts:
             return "it has another composition"
         return self.reason
 
@@ -231,7 +235,8 @@ class CCDM(Matcher):
         whole, n = _whole_energies(energies), block_length(n)
         K = messages(n, len(whole), bits, K, rate)
         require(footprint(n, len(whole)))
-        check_enough(K, multinomial(most_even(len(whole), n)), "words of the largest composition")
+        most_words = multinomial(most_even(len(whole), n))
+        check_enough(K, most_words, "words of the largest composition")
         composition = least_energy(whole, n, K)
         return cls(composition, n, K=K, composition=composition)
 
@@ -239,7 +244,7 @@ class CCDM(Matcher):
         return _CompositionBlocks(self.grouping, self.group_counts, self.K)
 
     def _divergence(self) -> Interval:
-        return divergence.divergence(self.target, self.n, self.K, self.composition, 1)
+        return divergence.divergence(self.target, self.n, self.K, self.composition, words=1)
 
     def _letter_pmf(self) -> Floats:
         return self.grouping.mean_letters(self.group_counts, mpz(self.K)) / self.n

@@ -12,7 +12,7 @@ from .ccdm import CCDM
 from .product import ProductDM
 from .shell import ShellDM
 
-_STEPS_A_BIT = 8
+_STEPS_A_BIT = 8  # of the energies of a shell matcher
 
 
 def shell(target: Target, n: int, **size: Any) -> Code:
@@ -21,11 +21,13 @@ def shell(target: Target, n: int, **size: Any) -> Code:
     A letter's energy is -log2 of its probability, rounded to eighths of a bit. Without a size, the
     code has floor(n H) bits, where H is the target's entropy.
     """
-    if not all(target.weights):
+    if 0 in target.weights:
         raise ILDError("pmf has a letter of probability zero, which has no energy; leave it out")
     top = log2(max(target.weights))
     energies = [round(_STEPS_A_BIT * (top - log2(weight))) for weight in target.weights]
-    return ShellDM(energies, n, pmf=target, **(size or {"bits": int(n * target.entropy)}))
+    if not size:
+        size = {"bits": int(n * target.entropy)}
+    return ShellDM(energies, n, pmf=target, **size)
 
 
 def factors(target: Target) -> list[Target]:
@@ -61,11 +63,13 @@ def product(
     if bits is None and K is None and rate is None:
         return ProductDM(full)
     K = messages(n, target.support_size, bits, K, rate)
-    if K & (K - 1):
+    if K.bit_count() > 1:
         raise ILDError("a product divides whole bits among its matchers; give bits, not K")
     check_enough(K, ProductDM(full).K, "words of this product")
-    matchers, left = [], K.bit_length() - 1
+    matchers = []
+    bits_left = K.bit_length() - 1
     for matcher in full:
-        matchers.append(CCDM(matcher.target, n, bits=min(left, matcher.bits)))
-        left -= matchers[-1].bits
+        taken = min(bits_left, matcher.bits)
+        matchers.append(CCDM(matcher.target, n, bits=taken))
+        bits_left -= taken
     return ProductDM(matchers)

@@ -17,10 +17,12 @@ from ...measures.interval import Interval
 from ...targets.iid import Pmf, as_target
 from ..common.blocks import CompiledBlocks
 from ..common.size import messages
-from . import divergence
+from . import prefixes
 from .base import Matcher
 
 __all__ = ["OptimalDM"]
+
+_LEAST_LOG_SHARE = -1000  # of a class in the K words; a smaller one would underflow
 
 
 class OptimalDM(Matcher):
@@ -73,9 +75,10 @@ class OptimalDM(Matcher):
         target, n = as_target(pmf), block_length(n)
         if isinstance(K, str) and K != "best":
             raise ILDError(f'K is {show(K)}; give an integer or "best"')
-        if bits is None and rate is None and (K is None or isinstance(K, str)):
+        has_size = bits is not None or rate is not None or not isinstance(K, str | None)
+        if not has_size:
             table = table_of(target, n)
-            K = divergence.best_prefix(table, powers_of_two=K is None)
+            K = prefixes.best_prefix(table, powers_of_two=K is None)
         K = messages(n, target.support_size, bits, K, rate)
         self._set(target=target, n=n, K=K, table=table_of(target, n))
 
@@ -86,16 +89,17 @@ class OptimalDM(Matcher):
         return CompiledBlocks(kernel, self.n, self.alphabet_size, reason, footprint)
 
     def _divergence(self) -> Interval:
-        return divergence.prefix_divergence(self.table, mpz(self.K))
+        return prefixes.prefix_divergence(self.table, mpz(self.K))
 
     def _letter_pmf(self) -> Floats:
-        """The last class in use, which may be used in part, and the whole classes before it."""
+        """The letters' frequencies, from the last class in use and the whole classes before it."""
         table, K = self.table, mpz(self.K)
         last = table.locate(K - 1)
-        used = K - table.start(last)
+        used = K - table.start(last)  # the words in that class
         pmf = table.grouping.mean_letters(table.counts(last), used, from_top=True) / self.n
         pmf *= ratio(used, K)
-        if last:
-            of_classes = np.exp2(np.maximum(table.kernel.log_sizes[:last] - log2(K), -1000))
-            pmf += table.grouping.spread(table.group_frequencies(of_classes)) * ratio(K - used, K)
+        if last > 0:
+            log_shares = np.maximum(table.kernel.log_sizes[:last] - log2(K), _LEAST_LOG_SHARE)
+            of_groups = table.group_frequencies(np.exp2(log_shares))
+            pmf += table.grouping.spread(of_groups) * ratio(K - used, K)
         return pmf

@@ -101,11 +101,11 @@ class ShellDM(Matcher):
         check_weight_size(max(map(abs, energies)), len(energies), "energies")
         K = messages(n, len(energies), bits, K, rate)
         target = None if pmf is None else as_target(pmf)
-        if target:
+        if target is not None:  # only the length can be checked before the shells are counted
             check_letters_in_use(target, [0] * len(energies), "energies")
         self._set(energies=energies, n=n, K=K, alphabet_size=len(energies), _pmf=target)
         self._set(shells=Shells(energies, n, K))
-        if target and not all(target.weights):
+        if target is not None and 0 in target.weights:
             check_letters_in_use(target, self._letter_counts, "energies")
 
     @lazy
@@ -118,7 +118,7 @@ class ShellDM(Matcher):
         >>> ShellDM([1, 9, 25, 49], 4, K=5).target
         Target([4, 1, 0, 0])
         """
-        if self._pmf:
+        if self._pmf is not None:
             return self._pmf
         distinct = set(self._letter_counts)  # letters of one energy mostly share their count
         common = gmpy2.gcd(*distinct)
@@ -131,7 +131,8 @@ class ShellDM(Matcher):
         return letter_counts(self.shells, self.encode(self.K - 1))
 
     def _new_block_coder(self) -> CompiledBlocks:
-        kernel, n, letters = ShellCoder(self.shells, MAX_CACHE_BYTES), self.n, self.alphabet_size
+        kernel = ShellCoder(self.shells, MAX_CACHE_BYTES)
+        n, letters = self.n, self.alphabet_size
         reason = "it is not among the K strings of least energy"
         return CompiledBlocks(kernel, n, letters, reason, footprint(n, letters))
 

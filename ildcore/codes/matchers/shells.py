@@ -18,6 +18,24 @@ from ...limits import MAX_SHELL_BYTES, MAX_SHELLS
 
 _UNUSUAL_BITS = 11  # an energy is unusual if it is 2^11 times rarer than the most common one
 
+# A shell is taken to need three numbers as long as K, each with some overhead, and an entry for
+# each letter.
+_NUMBERS_A_SHELL = 3
+_OVERHEAD_BYTES = 64
+_BYTES_A_LETTER = 16
+
+# The list of the shells' sizes grows by an eighth at a time, and by at most so many.
+_GROWTH_DIVISOR = 8
+_MOST_GROWTH = 256
+
+# A slope is in bits for each unit of energy. At 2^6, only the least energy is left.
+_LOG_STEEPEST_SLOPE = 6.0
+_LOG_FLATTEST_SLOPE = -30.0
+_BISECTIONS = 16
+_CHERNOFF_SLOPES = np.exp2(np.arange(-20, _LOG_STEEPEST_SLOPE, 0.25))
+_DOUBT_BITS = 1  # far more than floats can cost Chernoff's bound
+_LEAST_LOG_WEIGHT = -1000  # against underflow
+
 
 class Shells:
     """The shells that the K strings of least energy reach.
@@ -29,11 +47,12 @@ class Shells:
 
     def __init__(self, energies: Sequence[int], n: int, K: int) -> None:
         least = min(energies)
-        unit = math.gcd(*(energy - least for energy in energies)) or 1
+        unit = max(math.gcd(*(energy - least for energy in energies)), 1)
         self.energies = [(energy - least) // unit for energy in energies]
         self.n, self.K = n, mpz(K)
-        self._letters_at = sorted(Counter(self.energies).items())
-        self._shell_bytes = 3 * (K.bit_length() // 8 + 64) + 16 * len(energies)
+        self._letters_at = sorted(Counter(self.energies).items())  # (energy, its letters)
+        number_bytes = K.bit_length() // 8 + _OVERHEAD_BYTES
+        self._shell_bytes = _NUMBERS_A_SHELL * number_bytes + _BYTES_A_LETTER * len(energies)
         self._most = min(MAX_SHELLS, MAX_SHELL_BYTES // self._shell_bytes)
         if self._cannot_reach(self._most):
             raise self._refusal()
@@ -42,24 +61,33 @@ class Shells:
 
     @working("counting the shells")
     def _starts(self) -> list[mpz]:
-        starts, counts = [mpz(0)], self._lowest_count(self.n)
-        while (end := starts[-1] + counts[len(starts) - 1]) < self.K:
+        """Count shell after shell, until they hold K strings."""
+        starts = [mpz(0)]
+        sizes = self._lowest_count(self.n)  # of the shells in `starts`, and perhaps of some more
+        while True:
+            end = starts[-1] + sizes[len(starts) - 1]
+            if end >= self.K:
+                return starts
             if len(starts) >= self._most:
                 raise self._refusal()
-            if len(starts) == len(counts):
-                more = min(len(counts) // 8 + 1, 256)
-                require(4 * more * self._shell_bytes)
-                extend_power(counts, self._letters_at, self.n, len(counts) + more)
+            if len(starts) == len(sizes):
+                more = min(len(sizes) // _GROWTH_DIVISOR + 1, _MOST_GROWTH)
+                require(4 * more * self._shell_bytes)  # with room for sizes far above K
+                extend_power(sizes, self._letters_at, self.n, len(sizes) + more)
             starts.append(end)
-        return starts
 
     def _cannot_reach(self, shells: int) -> bool:
-        """Whether so many shells surely hold fewer than K strings, by Chernoff's bound."""
+        """Whether so many shells surely hold fewer than K strings, by Chernoff's bound.
+
+        For any slope s, they hold at most 2^(s shells) (the sum of 2^(-s energy))^n. This only
+        spares the count, which would end in the same refusal.
+        """
         energies = np.array([min(energy, shells) for energy in self.energies], float)
-        return any(
-            self.n * math.log2(np.exp2(-slope * energies).sum()) + slope * shells < log2(self.K) - 1
-            for slope in np.exp2(np.arange(-20, 6, 0.25))
-        )
+        for slope in _CHERNOFF_SLOPES:
+            log_strings = self.n * math.log2(np.exp2(-slope * energies).sum()) + slope * shells
+            if log_strings < log2(self.K) - _DOUBT_BITS:
+                return True
+        return False
 
     def _refusal(self) -> LimitError:
         return LimitError(
@@ -68,11 +96,14 @@ class Shells:
         )
 
     def _lowest_count(self, length: int) -> list[mpz]:
-        return [mpz(self._letters_at[0][1]) ** length]
+        """A list of one number: the strings of that length in shell 0."""
+        _, letters = self._letters_at[0]
+        return [mpz(letters) ** length]
 
     def counts(self, length: int) -> list[mpz]:
         """The strings of that length in each shell that a part of a codeword can lie in."""
-        stop = min(len(self.starts), length * self._letters_at[-1][0] + 1)
+        highest_energy, _ = self._letters_at[-1]
+        stop = min(len(self.starts), length * highest_energy + 1)
         require(stop * self._shell_bytes // 2)
         counts = self._lowest_count(length)
         extend_power(counts, self._letters_at, length, stop)
@@ -84,7 +115,7 @@ class Shells:
         This is an estimate, which says only what is worth caching. All codewords are equally
         likely, and a part of one is about as likely as under a Boltzmann law.
         """
-        bits = np.array([count.bit_length() or -math.inf for count in counts])
+        bits = np.array([count.bit_length() if count > 0 else -math.inf for count in counts])
         if length < self.n:
             bits = bits - self._slope * np.arange(len(bits))
         usual = np.flatnonzero(bits >= bits.max() - _UNUSUAL_BITS)
@@ -93,12 +124,16 @@ class Shells:
     @lazy
     def _slope(self) -> float:
         """The s at which letters in proportion to 2^(-s energy) have the codewords' mean energy."""
-        mean = ratio(sum(self.K - start for start in self.starts[1:]), self.K * self.n)
+        # K - starts[e] codewords have an energy of e or more.
+        total_energy = sum(self.K - start for start in self.starts[1:])
+        mean = ratio(total_energy, self.K * self.n)
         energies = np.array([energy for energy in self.energies if energy < len(self.starts)])
-        low, high = -30.0, 6.0  # log2(s)
-        for _ in range(16):
+        low, high = _LOG_FLATTEST_SLOPE, _LOG_STEEPEST_SLOPE
+        for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            weights = np.exp2(np.maximum(-(2**middle) * energies, -1000))
-            too_much = (weights * energies).sum() > mean * weights.sum()
-            low, high = (middle, high) if too_much else (low, middle)
+            weights = np.exp2(np.maximum(-(2**middle) * energies, _LEAST_LOG_WEIGHT))
+            if (weights * energies).sum() > mean * weights.sum():
+                low = middle
+            else:
+                high = middle
         return float(2**high)

@@ -28,11 +28,19 @@ from ..._support.monotone import count_true
 
 Counts: TypeAlias = list[int]
 """The count of each level."""
+_Entry: TypeAlias = tuple[int, int, int]
 
-_POINT = 96
+_POINT = 96  # the bits after the point of a penalty
+_WHOLE_BITS = 32  # before the point, which hold ln n! for every n
+LOG_ERROR = 2  # `log` and `log_factorial` are off by less: one rounding by MPFR, and one floor
+
+_MOST_GUESSED_NATS = 64  # a level that is rarer by more than this is not used in any case
+_BISECTIONS = 56  # which resolve all bits of a float
 
 
 class Level(NamedTuple):
+    """The letters of one energy."""
+
     energy: int  # the levels rise in energy, and the first has 0
     letters: int  # how many letters have this energy; at least 1
 
@@ -45,24 +53,25 @@ class Slope(NamedTuple):
 
 
 def _fixed_point(value: mpfr) -> int:
+    """The value in units of 2^-96, rounded down."""
     if not value:
         return 0
     mantissa, exponent = value.as_mantissa_exp()
-    return int(mantissa << _POINT >> -exponent)
+    return int((mantissa << _POINT) >> -exponent)
 
 
 def _exact_context() -> gmpy2.context:
-    """A context of our own, with room for 32 bits before the point."""
-    return gmpy2.context(precision=_POINT + 32)
+    """A context of our own, whose last bit is at most one unit."""
+    return gmpy2.context(precision=_POINT + _WHOLE_BITS)
 
 
 def log(value: int) -> int:
-    """ln(value), less than 2 units off if it is below 2^32."""
+    """ln(value), less than `LOG_ERROR` units off if it is below 2^32."""
     return _fixed_point(_exact_context().log(value))
 
 
 def log_factorial(k: int) -> int:
-    """ln k!, less than 2 units off. With this penalty, the least penalty is the most words."""
+    """ln k!, less than `LOG_ERROR` units off. The least of this penalty is the most words."""
     return _fixed_point(_exact_context().lngamma(k + 1))
 
 
@@ -72,7 +81,7 @@ def log_self_power(k: int) -> int:
     That is because n times the divergence of counts / n from the law in proportion to
     exp(-beta energy) is this penalty + beta * energy + a constant.
     """
-    return k * log(k) if k else 0
+    return k * log(k) if k > 0 else 0
 
 
 class Tradeoff:
@@ -86,68 +95,90 @@ class Tradeoff:
         self._offset = 0.5 if penalty is log_self_power else 0.0
 
     def energy(self, counts: Counts) -> int:
+        """The energy of a word with these counts."""
         return sum(level.energy * k for level, k in zip(self.levels, counts))
 
     def penalty(self, counts: Counts) -> int:
-        total, of_letter = 0, self._of_letter
+        """The penalty of these counts, each spread evenly over its level's letters."""
+        total = 0
         for level, k in zip(self.levels, counts):
-            each, more = divmod(k, level.letters)
-            total += (level.letters - more) * of_letter(each)
-            total += more * of_letter(each + 1) if more else 0
+            each, with_one_more = divmod(k, level.letters)
+            total += (level.letters - with_one_more) * self._of_letter(each)
+            if with_one_more > 0:
+                total += with_one_more * self._of_letter(each + 1)
         return total
 
     def price(self, slope: Slope, i: int, k: int) -> int:
         """What the k-th use of level i adds to penalty + beta * energy, times `slope.energy`."""
         energy, letters = self.levels[i]
-        use = (k - 1) // letters
-        added = self._of_letter(use + 1) - self._of_letter(use)
+        count_before = (k - 1) // letters  # of the letter that takes this use
+        added = self._of_letter(count_before + 1) - self._of_letter(count_before)
         return added * slope.energy + energy * slope.penalty
 
     def corner(self, slope: Slope) -> Counts:
-        """The n uses of least price. Among equal prices, the lower level comes first."""
+        """The n uses of least price. Among equal prices, the lower level comes first.
+
+        From a guess, the dearest use that is taken is swapped for the cheapest that is free, for as
+        long as that gains.
+        """
         counts = self._guess(slope)
 
-        def last_use(i: int) -> tuple[int, int, int]:
+        # An entry of a heap has a price, a level, and that level's count when it was made. The
+        # first two are negated in `taken`, so that its top is the dearest.
+        def last_use(i: int) -> _Entry:
             return -self.price(slope, i, counts[i]), -i, counts[i]
 
-        def next_use(i: int) -> tuple[int, int, int]:
+        def next_use(i: int) -> _Entry:
             return self.price(slope, i, counts[i] + 1), i, counts[i]
 
-        # An entry of either heap is stale if its level no longer has the count that it records.
-        taken = [last_use(i) for i, k in enumerate(counts) if k]
+        def top(heap: list[_Entry], sign: int) -> tuple[int, int]:
+            """The price and the level at the top, once entries with a stale count are gone."""
+            while True:
+                price, level, count = heap[0]
+                if count == counts[sign * level]:
+                    return sign * price, sign * level
+                heapq.heappop(heap)
+
+        taken = [last_use(i) for i, k in enumerate(counts) if k > 0]
         free = [next_use(i) for i in range(len(counts))]
         heapq.heapify(taken)
         heapq.heapify(free)
         while True:
-            while taken[0][2] != counts[-taken[0][1]]:
-                heapq.heappop(taken)
-            while free[0][2] != counts[free[0][1]]:
-                heapq.heappop(free)
-            dearest, cheapest = (-taken[0][0], -taken[0][1]), free[0][:2]
+            dearest, cheapest = top(taken, -1), top(free, 1)
             if dearest <= cheapest:
                 return counts
-            for i, change in (dearest[1], -1), (cheapest[1], 1):
+            for (_, i), change in (dearest, -1), (cheapest, 1):
                 counts[i] += change
                 heapq.heappush(free, next_use(i))
-                if counts[i]:
+                if counts[i] > 0:
                     heapq.heappush(taken, last_use(i))
 
     def _guess(self, slope: Slope) -> Counts:
-        """Counts that sum to n, and are mostly those of `corner` already."""
-        unit = slope.energy << _POINT
-        exponents = [ratio(min(e * slope.penalty, 64 * unit), unit) for e, _ in self.levels]
-        weights = np.exp(-np.array(exponents))
+        """Counts that sum to n, and are mostly those of `corner` already.
+
+        They follow a Boltzmann law, whose scale is found by bisection.
+        """
+        one_nat = slope.energy << _POINT
+        most = _MOST_GUESSED_NATS * one_nat
+        nats = [ratio(min(level.energy * slope.penalty, most), one_nat) for level in self.levels]
+        weights = np.exp(-np.array(nats))
 
         def counts(scale: float) -> NDArray[np.int64]:
-            return np.asarray((scale * weights + self._offset).astype(np.int64) * self._letters)
+            of_a_letter = (scale * weights + self._offset).astype(np.int64)
+            return np.asarray(of_a_letter * self._letters)
 
-        low, high = 0.0, self.n + 2.0
-        for _ in range(56):
+        low, high = 0.0, self.n + 2.0  # at `high`, the first level alone has more than n
+        for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            low, high = (middle, high) if counts(middle).sum() <= self.n else (low, middle)
+            if counts(middle).sum() <= self.n:
+                low = middle
+            else:
+                high = middle
+        # What is still missing goes to the first levels whose counts rise between the two scales.
         fewer = counts(low)
-        extra = np.minimum(np.cumsum(counts(high) - fewer), self.n - fewer.sum())
-        result: Counts = (fewer + np.diff(extra, prepend=0)).tolist()
+        missing = self.n - fewer.sum()
+        given_so_far = np.minimum(np.cumsum(counts(high) - fewer), missing)
+        result: Counts = (fewer + np.diff(given_so_far, prepend=0)).tolist()
         return result
 
     def first_large_enough(
@@ -160,12 +191,16 @@ class Tradeoff:
         """
         while True:
             slope = Slope(
-                self.penalty(short) - self.penalty(enough), self.energy(enough) - self.energy(short)
+                penalty=self.penalty(short) - self.penalty(enough),
+                energy=self.energy(enough) - self.energy(short),
             )
             middle = self.corner(slope)
             if middle in (short, enough):
                 break
-            short, enough = (short, middle) if is_enough(middle) else (middle, enough)
+            if is_enough(middle):
+                enough = middle
+            else:
+                short = middle
         moves = sum(abs(a - b) for a, b in zip(short, enough)) // 2
         needed = count_true(lambda m: not is_enough(_on_edge(short, enough, m)), moves, moves // 2)
         return _on_edge(short, enough, needed), slope
@@ -173,9 +208,15 @@ class Tradeoff:
 
 def _on_edge(start: Counts, end: Counts, moves: int) -> Counts:
     """Where so many letters have moved from their levels in `start` to those in `end`."""
-    counts, to_take, to_give = [], moves, moves
-    for a, b in zip(start, end):
-        taken, given = min(max(a - b, 0), to_take), min(max(b - a, 0), to_give)
-        counts.append(a - taken + given)
-        to_take, to_give = to_take - taken, to_give - given
+    counts = []
+    to_take = to_give = moves
+    for before, after in zip(start, end):
+        if before > after:
+            taken = min(before - after, to_take)
+            to_take -= taken
+            counts.append(before - taken)
+        else:
+            given = min(after - before, to_give)
+            to_give -= given
+            counts.append(before + given)
     return counts

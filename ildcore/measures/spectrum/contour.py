@@ -5,11 +5,9 @@ With z = s + it and a period T, the trapezoid rule with step h = 2 pi / T gives
     E[f] = F(s) E[exp(s u)] (1 / T) sum over whole j of (F(z) / F(s)) exp(it top) phi(t)^n
 
 at t = j h, less the aliases. phi is the characteristic function of minus a letter's gap, under the
-law tilted by s. docs/proofs.md has the proofs.
+law tilted by s. Term 0 is 1, and term -j is the conjugate of term j, so only j > 0 are computed.
 
-`design` decides by these values, so they must never change. Every choice is made by integers, by
-MPFR or by single IEEE operations, which all round alike on every machine. Keep `math.log`,
-`math.exp`, `**` on floats and sums of float arrays out of this package.
+The names of steps are those of "The contour integral" in docs/proofs.md.
 """
 
 import functools
@@ -21,12 +19,35 @@ from numpy.typing import NDArray
 
 from ..._kernels.arithmetic.reals import Real, pi
 from ..._kernels.spectrum.characteristic import turned_sum
-from ..interval import PRECISION, whole_part
+from ..._support.arrays import Floats
+from ..interval import PRECISION, exact, whole_part
 from .functions import Function
-from .surprisal import GAP_BITS, ONE, RATE_BITS, VALUE_BITS, Spectrum, exact, rough
+from .saddlepoint import LARGEST_S, Scaled, gaussian_factor, lobe, saddle
+from .surprisal import ANGLE_BITS, GAP_BITS, ONE, RATE_BITS, VALUE_BITS, Spectrum, from_rate, rough
 
-_LARGEST_S = ONE << 20
-_FINEST_S = 32  # the search for s stops at this many units, which leaves room on both sides
+_PI = pi(PRECISION)
+
+# Margins for rounding. _kernels/spectrum/characteristic.pyx has the errors of the kernel.
+#
+# The kernel's phi is right to 1.1 times 2^-45, and its power adds as much as 2^-59 in phi would.
+_PHI_ERROR = exact(1, -44)
+# As a fraction of a term: F(z) / F(s) is right to 2^-42, its product with phi^n takes a few
+# roundings of 2^-53, and turning it by exp(it top) costs 2^-45.
+_TERM_ERROR = exact(1, -40)
+# Besides, a term loses up to 2 units of 2^-62 as it is cut to integers, and 2 more as it is turned.
+_TERM_UNITS = 8
+# |F(z) / F(s)| is at most 1, and its float is right to 2^-41. So it is below the next multiple of
+# 2^-40 after that float, plus one more.
+_SIZE_BITS = 40
+
+# Choices. Any others would give a true interval too.
+_SADDLE_BITS = 4  # a rough s will do, and is shared by more values of `top`
+_LOBES_TO_A_NEIGHBOUR = (0.125, 0.5, 2, 6)  # the distances |s' - s| that are tried
+_EIGHTHS_TO_THE_EDGE = 7  # s' goes at most so far towards the edge of the strip
+_ALIAS_SHARE_BITS = 2  # the aliases of each sign may take a quarter of the allowed error
+_PASSED_OVER_SHARE = 64  # the terms that are passed over may take 1 / 64 of it
+_CUT_GROWTH = 1.125
+_LAST_INDEX = 1 << 40  # so that every j is exact as a float
 
 
 class Accuracy(NamedTuple):
@@ -37,114 +58,9 @@ class Accuracy(NamedTuple):
     least_points: int  # so many points are allowed, however many groups there are
     most_points: int
 
-
-class Scaled(NamedTuple):
-    """The number factor exp(log_scale), which may be beyond even MPFR's exponents."""
-
-    log_scale: Real
-    factor: Real
-
-    def value(self) -> Real:
-        return self.log_scale.exp() * self.factor
-
-
-def saddle(spectrum: Spectrum, f: Function, top: Real, bits: int, chernoff: bool = False) -> int:
-    """An s at which ln(F(s) E[exp(s u)]) is within 2^-bits of its least value.
-
-    That function is convex, so its slope is bisected. Nearby values of `top` thus get the very
-    same s, and share what is cached for it. With `chernoff`, `f.peak` takes the place of F.
-    """
-    height = rough(top)
-    poles = f.chernoff_poles if chernoff else f.poles
-    low, high = f.left * ONE, _LARGEST_S if f.right is None else f.right * ONE
-    at_low, at_high = -math.inf, math.inf
-    while high - low > _FINEST_S and (at_high - at_low) * (high - low) * (1 << bits) > 4 * ONE:
-        s = (low + high) // 2
-        slope = height - spectrum.n * spectrum.letters.tilt(s).mean
-        for pole in poles:
-            slope -= ONE / (s - pole * ONE)
-        if slope < 0:
-            low, at_low = s, slope
-        else:
-            high, at_high = s, slope
-    return (low + high) // 2
-
-
-def _lobe(spectrum: Spectrum, f: Function, s: int) -> float:
-    """The width in t of the integrand's peak at t = 0, as of a Gaussian."""
-    curvature = spectrum.n * spectrum.letters.tilt(s).rough_variance
-    for pole in f.poles:
-        slope = ONE / (s - pole * ONE)
-        curvature += slope * slope
-    return 1 / math.sqrt(curvature)
-
-
-def _expected(spectrum: Spectrum, f: Function, s: int) -> Real:
-    """E[f] / E[exp(s u)] if that peak were Gaussian, and the only one."""
-    return f.at(s) * exact(0.4 * _lobe(spectrum, f, s))
-
-
-def estimate(spectrum: Spectrum, f: Function, top: Real) -> Scaled:
-    """The saddlepoint approximation of E[f]. It is quick, and proves nothing."""
-    s = saddle(spectrum, f, top, 10)
-    return Scaled(spectrum.log_moment(s, top), _expected(spectrum, f, s))
-
-
-def chernoff(spectrum: Spectrum, f: Function, top: Real) -> Real:
-    """Chernoff's bound on E[f] at its best s."""
-    s = saddle(spectrum, f, top, 40, chernoff=True)
-    return spectrum.log_moment(s, top).exp() * f.peak(exact(s, -RATE_BITS))
-
-
-def enclose(spectrum: Spectrum, f: Function, top: Real, accuracy: Accuracy) -> Scaled:
-    """E[f], proven."""
-    s = saddle(spectrum, f, top, 4)
-    period_bits, aliases = _aliasing(spectrum, f, s, top, accuracy.bits)
-    line = _line(spectrum, f, s, period_bits, accuracy)
-    angle = whole_part(top, 64 - period_bits)
-    doubt = (top * exact(1, 64 - period_bits) - angle).upper()  # in units of 2^-64 turns
-    turned = exact(turned_sum(line.indices, line.terms, angle % (1 << 64)), -VALUE_BITS)
-    error = line.error + line.error_a_unit * doubt
-    factor = (1 + 2 * turned) * line.weight + error.hull(-error - aliases)
-    return Scaled(spectrum.log_moment(s, top), factor.at_least(0).at_most(line.peak))
-
-
-@functools.lru_cache(256)
-def _neighbours(spectrum: Spectrum, f: Function, s: int, side: int) -> list[tuple[Real, Real]]:
-    """Points s' on one side of s: |s' - s|, and ln(Chernoff's bound / E[exp(s u)]) at top = 0."""
-    edge = f.left if side < 0 else f.right
-    room = _LARGEST_S if edge is None else abs(edge * ONE - s) * 7 // 8
-    lobe = _lobe(spectrum, f, s) * ONE
-    result = []
-    for distance in sorted({min(room, 1 + int(lobe * times)) for times in (0.125, 0.5, 2, 6)}):
-        other = s + side * distance
-        rise = spectrum.letters.tilt(other).log_moment - spectrum.letters.tilt(s).log_moment
-        log_peak = f.peak(exact(other, -RATE_BITS)).log()
-        result.append((exact(distance, -RATE_BITS), rise * spectrum.n + log_peak))
-    return result
-
-
-def _aliasing(spectrum: Spectrum, f: Function, s: int, top: Real, bits: int) -> tuple[int, Real]:
-    """log2 of a period T that makes the aliases small, and a bound on them over E[exp(s u)].
-
-    Alias j is exp(-s j T) E[f(u + j T)]. By Chernoff's bound at an s' on the far side of s from j,
-    those of one sign are at most a geometric series with ratio exp(-|s' - s| T).
-    """
-    log_allowed = (_expected(spectrum, f, s) * exact(1, -bits - 2)).log()
-    sides = []
-    for side in (-1, 1):
-        options = []
-        for distance, log_bound in _neighbours(spectrum, f, s, side):
-            log_bound += top * distance * side
-            period = (log_bound - log_allowed).at_least(1) / distance
-            options.append((rough(period), distance, log_bound))
-        sides.append(min(options, key=lambda option: option[0]))
-    period_bits = min(math.frexp(max(sides[0][0], sides[1][0]))[1], RATE_BITS)
-    aliases = exact(0)
-    for _, distance, log_bound in sides:
-        fall = -distance * exact(1, period_bits)
-        aliases += (log_bound + fall).exp() / -fall.expm1()
-    return period_bits, aliases
+    def points(self, groups: int) -> int:
+        """At how many points phi may be computed, for a target of so many groups."""
+        return min(self.most_points, max(self.least_points, self.terms // groups))
 
 
 class _Line(NamedTuple):
@@ -158,51 +74,164 @@ class _Line(NamedTuple):
     peak: Real  # Chernoff's bound
 
 
+def enclose(spectrum: Spectrum, f: Function, top: Real, accuracy: Accuracy) -> Scaled:
+    """E[f], proven: the formula at the top of this file, widened by all four errors."""
+    s = saddle(spectrum, f, top, _SADDLE_BITS)
+    period_bits, aliases = _aliasing(spectrum, f, s, top, accuracy.bits)
+    line = _line(spectrum, f, s, period_bits, accuracy)
+
+    # h top is top / T turns. The kernel takes a whole number of 2^-64 turns, and `doubt` is left.
+    angle = whole_part(top, ANGLE_BITS - period_bits)
+    doubt = (top * exact(1, ANGLE_BITS - period_bits) - angle).upper()
+    turned = exact(turned_sum(line.indices, line.terms, angle % (1 << ANGLE_BITS)), -VALUE_BITS)
+
+    error = line.error + line.error_a_unit * doubt
+    trapezoid = (1 + 2 * turned) * line.weight
+    factor = trapezoid + error.hull(-error - aliases)  # aliases only ever add to the sum
+    return Scaled(spectrum.log_moment(s, top), factor.at_least(0).at_most(line.peak))
+
+
+class _Neighbour(NamedTuple):
+    """A point s' of the strip, beside s."""
+
+    distance: Real  # |s' - s|
+    log_bound: Real  # ln(Chernoff's bound at s', over E[exp(s u)])
+
+
+@functools.lru_cache(256)
+def _neighbours(spectrum: Spectrum, f: Function, s: int, side: int) -> list[_Neighbour]:
+    """Some s' below s for the side -1, or above it for 1. Their bounds are those at top = 0."""
+    edge = f.left if side < 0 else f.right
+    room = LARGEST_S if edge is None else (abs(edge * ONE - s) * _EIGHTHS_TO_THE_EDGE) // 8
+    width = lobe(spectrum, f, s) * ONE
+    distances = {min(room, 1 + int(width * lobes)) for lobes in _LOBES_TO_A_NEIGHBOUR}
+    result = []
+    for distance in sorted(distances):
+        other = s + side * distance
+        rise = spectrum.letters.tilt(other).log_moment - spectrum.letters.tilt(s).log_moment
+        log_peak = f.peak(from_rate(other)).log()
+        result.append(_Neighbour(from_rate(distance), rise * spectrum.n + log_peak))
+    return result
+
+
+def _aliasing(spectrum: Spectrum, f: Function, s: int, top: Real, bits: int) -> tuple[int, Real]:
+    """log2 of a period T that makes the aliases small, and a bound on them over E[exp(s u)].
+
+    This is the step "Aliasing". Alias j is exp(-s j T) E[f(u + j T)]. By Chernoff's bound at an s'
+    on the far side of s from j, those of one sign are at most a geometric series with the ratio
+    exp(-|s' - s| T).
+    """
+    allowed = gaussian_factor(spectrum, f, s) * exact(1, -bits - _ALIAS_SHARE_BITS)
+    log_allowed = allowed.log()
+
+    def period_for(neighbour: _Neighbour) -> float:
+        """About the T at which the first term of its series is allowed."""
+        return rough((neighbour.log_bound - log_allowed).at_least(1) / neighbour.distance)
+
+    chosen = []
+    for side in (-1, 1):
+        at_this_top = [
+            _Neighbour(distance, log_bound + top * distance * side)
+            for distance, log_bound in _neighbours(spectrum, f, s, side)
+        ]
+        chosen.append(min(at_this_top, key=period_for))
+    _, bits_wanted = math.frexp(max(map(period_for, chosen)))
+    period_bits = min(bits_wanted, RATE_BITS)  # the kernel has no frequency below 2^-38
+
+    aliases = exact(0)
+    for distance, log_bound in chosen:
+        log_ratio = -distance * exact(1, period_bits)
+        aliases += (log_bound + log_ratio).exp() / -log_ratio.expm1()
+    return period_bits, aliases
+
+
 @functools.lru_cache(16)
 def _line(spectrum: Spectrum, f: Function, s: int, period_bits: int, accuracy: Accuracy) -> _Line:
+    """The terms of the sum at s, and their errors. It serves every `top`."""
     letters, n = spectrum
-    tilt, half_turn = letters.tilt(s), pi(PRECISION)
-    h = half_turn * exact(2, -period_bits)
-    allowed = _expected(spectrum, f, s) * exact(1, -accuracy.bits)
+    h = _PI * exact(2, -period_bits)
+    allowed = gaussian_factor(spectrum, f, s) * exact(1, -accuracy.bits)
+    last = _last_index(spectrum, f, s, h, allowed)
 
-    def phi_error(j: int) -> Real:
-        """From the rounded law, the rounded gaps and the kernel's arithmetic, up to point j."""
-        return tilt.error + h * exact(j, -GAP_BITS) + exact(1, -44)
-
-    cut = _lobe(spectrum, f, s)
-    while cut < f.furthest() and f.tail(exact(cut)) > allowed * half_turn:
-        cut *= 1.125
-    last = min(whole_part(exact(cut) / h) + 1, whole_part(f.furthest() / h), 1 << 40)
-
-    # Terms with |phi|^n below `faint` are passed over: `area` bounds the sum of their |F| / T.
-    near = exact(max(abs(s), ONE), -RATE_BITS)
-    area = (f.at(s) * near + f.tail(near)) / half_turn
-    faint = (allowed / (64 * area)).at_most(1).lower()
-    radius = whole_part(((faint.log() / n).exp() - phi_error(last)).at_least(0), VALUE_BITS)
-    bend = min(whole_part((tilt.variance * h * h / 8).upper(), VALUE_BITS) + 1, 1 << VALUE_BITS)
-    stride = max(1, math.isqrt(radius * 3 // (4 * bend)))
-    points = min(accuracy.most_points, max(accuracy.least_points, accuracy.terms // letters.groups))
-    step = 1 << (RATE_BITS - period_bits)
+    # The step "Stretches that are passed over". Where the kernel's |phi| is within `radius`, the
+    # true |phi|^n is at most `faint`. All such terms together are at most faint area.
+    area = _area(f, s)
+    faint = (allowed / (_PASSED_OVER_SHARE * area)).at_most(1).lower()
+    true_radius = (faint.log() / n).exp()
+    radius = whole_part((true_radius - _phi_error(spectrum, s, h, last)).at_least(0), VALUE_BITS)
+    bend = _bend(spectrum, s, h)
+    stride = max(1, math.isqrt((3 * radius) // (4 * bend)))  # it bends by 3 / 4 of the radius
+    step = 1 << (RATE_BITS - period_bits)  # 1 / T, as a frequency
+    points = accuracy.points(letters.groups)
     indices, powers, reached = letters.law(s).powers(n, step, last, radius, bend, stride, points)
 
-    re, im = f.ratios(s, indices.astype(np.float64) * math.ldexp(math.tau, -period_bits))
+    # The step "The cut", which lies where the kernel stopped.
+    beyond = f.tail(h * reached) / _PI if reached > 0 else area
+
+    t = indices.astype(np.float64) * math.ldexp(math.tau, -period_bits)
+    re, im = f.ratios(s, t)
     power_re, power_im = powers.T.astype(np.float64)
     terms = np.stack([re * power_re - im * power_im, re * power_im + im * power_re], axis=1)
-    # The sum of |F(z) / F(s)| from above, in integers so that its order does not matter.
-    sizes = np.ceil(np.sqrt(re * re + im * im) * (1 << 40)).astype(np.int64) + 1
-    size = exact(int(sizes.sum()), -40)
-    furthest = int(indices[-1]) if len(indices) else 0
-    # |a^n - b^n| <= (1 + |a - b|)^n - 1 where |b| <= 1. The rest covers F and the last products.
-    power_error = (phi_error(furthest) * n).expm1()
-    rounding = size * (power_error + (1 + power_error) * exact(1, -40)) + exact(len(indices), -59)
 
+    # The step "Rounding". Each j > 0 stands for -j too, which doubles its errors.
+    size = _sum_of_sizes(re, im)
+    furthest = int(indices[-1]) if len(indices) > 0 else 0
+    rounding = _rounding(size, len(indices), _phi_error(spectrum, s, h, furthest), n)
+    radians_a_unit_over_pi = exact(2 * furthest, -ANGLE_BITS)  # by which the furthest term turns
     weight = f.at(s) * exact(1, -period_bits)
-    beyond = f.tail(h * reached) / half_turn if reached else area
     return _Line(
-        indices,
-        terms.astype(np.int64, order="C"),
-        weight,
-        beyond + faint * area + 2 * weight * rounding,
-        2 * weight * size * half_turn * exact(2 * furthest, -64),
-        f.peak(exact(s, -RATE_BITS)),
+        indices=indices,
+        terms=terms.astype(np.int64, order="C"),
+        weight=weight,
+        error=beyond + faint * area + 2 * weight * rounding,
+        error_a_unit=2 * weight * size * _PI * radians_a_unit_over_pi,
+        peak=f.peak(from_rate(s)),
     )
+
+
+def _last_index(spectrum: Spectrum, f: Function, s: int, h: Real, allowed: Real) -> int:
+    """A j at which to cut the sum, so that what is left is allowed if that can be had."""
+    cut = lobe(spectrum, f, s)
+    while cut < f.furthest() and f.tail(exact(cut)) > allowed * _PI:
+        cut *= _CUT_GROWTH
+    return min(whole_part(exact(cut) / h) + 1, whole_part(f.furthest() / h), _LAST_INDEX)
+
+
+def _area(f: Function, s: int) -> Real:
+    """A bound on the sum of |F| / T over all j but 0.
+
+    |F| falls with t, so that is at most 1 / pi times its integral from 0. Up to any t, |F| is at
+    most F(s).
+    """
+    t = from_rate(max(abs(s), ONE))
+    return (f.at(s) * t + f.tail(t)) / _PI
+
+
+def _bend(spectrum: Spectrum, s: int, h: Real) -> int:
+    """At least V h^2 / 8 as a value, or else 1, with which no stretch is passed over.
+
+    Over L steps, |phi| can rise above its ends by L^2 times this.
+    """
+    bend = spectrum.letters.tilt(s).variance * h * h / 8
+    return min(whole_part(bend.upper(), VALUE_BITS) + 1, 1 << VALUE_BITS)
+
+
+def _phi_error(spectrum: Spectrum, s: int, h: Real, j: int) -> Real:
+    """How far the kernel's phi can be from the true one, at any point up to j."""
+    of_law = spectrum.letters.tilt(s).error
+    of_gaps = h * exact(j, -GAP_BITS)  # t times the unit by which a gap can be off
+    return of_law + of_gaps + _PHI_ERROR
+
+
+def _sum_of_sizes(re: Floats, im: Floats) -> Real:
+    """A bound on the sum of |F(z) / F(s)|. It is taken in integers, so no order matters."""
+    units = np.ceil(np.sqrt(re * re + im * im) * (1 << _SIZE_BITS)).astype(np.int64) + 1
+    return exact(int(units.sum()), -_SIZE_BITS)
+
+
+def _rounding(size: Real, terms: int, phi_error: Real, n: int) -> Real:
+    """The error of a sum of so many terms (F(z) / F(s)) phi^n, given `_sum_of_sizes`."""
+    # If |b| <= 1 and |a - b| <= d, then |a^n - b^n| <= (1 + d)^n - 1 <= e^(n d) - 1.
+    power_error = (phi_error * n).expm1()
+    relative_error = power_error + (1 + power_error) * _TERM_ERROR
+    return size * relative_error + exact(_TERM_UNITS * terms, -VALUE_BITS)

@@ -6,10 +6,13 @@ With c = exp(lift), and g the function `LIMIT_COMPLEMENT`, the limit in nats is 
 
 The dual is concave. Its slope is 1 - c E[min(1, 1 / (c Y))], which is zero where 1 / (c K) is the
 probability of the messages among which the light strings are spread.
+
+The names of steps are those of "No code beats the limit" and "The limit" in docs/proofs.md.
 """
 
 import functools
 from collections.abc import Callable
+from typing import TypeAlias
 
 from gmpy2 import mpq, mpz
 
@@ -18,82 +21,116 @@ from ..._support.monotone import count_true
 from ...limits import MAX_PROBABILITY_BITS
 from ...targets.iid import Target
 from ..excess import excess
-from ..interval import INFINITE, PRECISION, Interval, in_bits, whole_part
-from .contour import Scaled, estimate
+from ..interval import INFINITE, PRECISION, Interval, exact, in_bits, whole_part
 from .functions import LIMIT, LIMIT_COMPLEMENT, SURPLUS, SURPLUS_COMPLEMENT, Function
 from .means import BRISK, COARSE, FINE, is_mostly_negative, mean
 from .optimize import concave_maximum, middle, root
-from .surprisal import Spectrum, exact, rough
+from .saddlepoint import Scaled, estimate
+from .surprisal import Spectrum, rough
 
 _LN2 = exact(2).log()
 
+# The lift is searched to within so many nats, first by estimates and then by coarse enclosures.
+_TOLERANCE_OF_ESTIMATES = 0.05
+_TOLERANCE_OF_ENCLOSURES = 0.0002
+
+_MOST_SURPLUS = exact(0.99)  # an estimate of E[surplus] is kept below 1, as the true value is
+
+# Above this, the lift is most of the limit. It is exact, so the mean needs fewer digits there.
+_LARGE_LIFT = 32
+
+_Mean: TypeAlias = Callable[[Function, Real], Scaled]
+"""From f and `top` to E[f], as an estimate or an enclosure."""
+
 
 def log_of(K: int) -> Real:
+    """ln K."""
     return real(K, PRECISION).log()
 
 
 def exceeds_strings(letters: int, n: int, K: int) -> bool:
     """Whether K is more than the number of strings, letters^n, which is seldom worked out."""
-    excess_nats = log_of(K) - log_of(letters) * n
-    if excess_nats > 0 or excess_nats < 0:
-        return excess_nats > 0
+    log_ratio = log_of(K) - log_of(letters) * n
+    if log_ratio > 0:
+        return True
+    if log_ratio < 0:
+        return False
     return bool(mpz(letters) ** n < K)
+
+
+def bits_of_strings(letters: int, n: int) -> int:
+    """The most bits for which there are enough strings."""
+    if letters.bit_count() == 1:
+        return n * (letters.bit_length() - 1)
+    bits = whole_part((log_of(letters) * n / _LN2).upper())
+    if exceeds_strings(letters, n, 1 << bits):  # the upper end passed a whole number
+        return bits - 1
+    return bits
 
 
 def _none_is_heavy(target: Target, n: int, K: int, top: Real) -> bool:
     """Whether it is sure that no string is more likely than 1 / K."""
-    if top > 0 or top < 0:
-        return top < 0
-    ratio = mpq(target.total, max(target.weights))
-    if n * (ratio.numerator.bit_length() - 1) > MAX_PROBABILITY_BITS:
+    if top < 0:
+        return True
+    if top > 0:
         return False
-    return bool(K * ratio.denominator**n <= ratio.numerator**n)
+    likeliest = mpq(max(target.weights), target.total)
+    if n * (likeliest.denominator.bit_length() - 1) > MAX_PROBABILITY_BITS:
+        return False  # the powers would be too long
+    return bool(K * likeliest.numerator**n <= likeliest.denominator**n)
 
 
-def _log_light(spectrum: Spectrum, top: Real, find: Callable[[Function, Real], Scaled]) -> float:
+def _log_light(spectrum: Spectrum, top: Real, mean_of: _Mean) -> float:
     """Roughly ln E[min(1, 1 / Y)]."""
     if not top > 0:
         return 0.0
     if is_mostly_negative(spectrum, top):
-        return -rough(-(-middle(find(SURPLUS, top).value()).at_most(exact(0.99))).log1p())
-    log_scale, factor = find(SURPLUS_COMPLEMENT, top)
+        surplus = middle(mean_of(SURPLUS, top).value()).at_most(_MOST_SURPLUS)
+        minus_log = -(-surplus).log1p()
+        return -rough(minus_log)
+    log_scale, factor = mean_of(SURPLUS_COMPLEMENT, top)
     return min(0.0, rough(log_scale + middle(factor).log()))
 
 
 def best_lift(spectrum: Spectrum, top: Real) -> float:
-    """Roughly where the dual is largest: first by estimates, then by coarse enclosures."""
-    lift, furthest = 0.0, max(0.0, -rough(spectrum.bottom(top)))
-    for find, tolerance in (
-        (functools.partial(estimate, spectrum), 0.05),
-        (functools.partial(mean, spectrum, accuracy=COARSE), 0.0002),
-    ):
+    """Roughly where the dual is largest, which is where c E[min(1, 1 / (c Y))] is 1."""
+    furthest = max(0.0, -rough(spectrum.bottom(top)))
 
-        def log_messages(lift: float, find: Callable[[Function, Real], Scaled] = find) -> float:
-            return lift + _log_light(spectrum, top + exact(lift), find)
+    def search(mean_of: _Mean, start: float, tolerance: float) -> float:
+        def log_of_product(lift: float) -> float:
+            return lift + _log_light(spectrum, top + exact(lift), mean_of)
 
-        lift = root(log_messages, 0.0, furthest, lift, tolerance)
-    return lift
+        return root(log_of_product, 0.0, furthest, start, tolerance)
+
+    estimated = search(functools.partial(estimate, spectrum), 0.0, _TOLERANCE_OF_ESTIMATES)
+    coarse_mean = functools.partial(mean, spectrum, accuracy=COARSE)
+    return search(coarse_mean, estimated, _TOLERANCE_OF_ENCLOSURES)
 
 
 def dual(spectrum: Spectrum, top: Real, lift: Real) -> Real:
-    """A lower bound on the limit, whatever the lift is."""
+    """A lower bound on the limit, whatever the lift is. This is the step "The dual"."""
     lifted = top + lift
-    if is_mostly_negative(spectrum, lifted):
+    if is_mostly_negative(spectrum, lifted):  # c E[limit] - (c - 1 - ln c)
         c = lift.exp()
         return c * mean(spectrum, LIMIT, lifted, FINE).value() - excess(c, lift.expm1())
-    # The lift is most of a large limit, and it is exact, so the mean needs fewer digits there.
-    log_scale, factor = mean(spectrum, LIMIT_COMPLEMENT, lifted, BRISK if lift > 32 else FINE)
-    return 1 + lift - Scaled(log_scale + lift, factor).value()
+    accuracy = BRISK if lift > _LARGE_LIFT else FINE
+    return _dual_by_complement(lift, mean(spectrum, LIMIT_COMPLEMENT, lifted, accuracy))
+
+
+def _dual_by_complement(lift: Real, mean_of_g: Scaled) -> Real:
+    """The formula at the top of this file."""
+    return 1 + lift - mean_of_g.times_exp(lift).value()
 
 
 def with_all_strings(spectrum: Spectrum) -> Real:
     """n D(U || Q): the divergence when each string is a message of its own."""
     letters = spectrum.letters
-    return (letters.average_gap - letters.log_largest - log_of(letters.support)) * spectrum.n
+    mean_surprisal = letters.average_gap - letters.log_largest
+    return (mean_surprisal - log_of(letters.support)) * spectrum.n
 
 
 def limit_nats(target: Target, n: int, K: int) -> Real:
-    """The limit, for at most as many messages as strings."""
+    """The limit, for at most as many messages as strings. This is the step "The upper end"."""
     spectrum = Spectrum.of(target, n)
     top = spectrum.top(log_of(K))
     if spectrum.letters.groups == 1 or _none_is_heavy(target, n, K, top):
@@ -102,7 +139,8 @@ def limit_nats(target: Target, n: int, K: int) -> Real:
     furthest = (-spectrum.bottom(top)).at_least(0)
     start = exact(best_lift(spectrum, top))
     nats = concave_maximum(functools.partial(dual, spectrum, top), start, furthest)
-    return nats.at_most(with_all_strings(spectrum).upper()).at_least(0)  # it rises with K
+    at_largest_K = with_all_strings(spectrum).upper()  # the limit rises with K
+    return nats.at_most(at_largest_K).at_least(0)
 
 
 def limit(target: Target, n: int, K: int) -> Interval:
@@ -113,35 +151,37 @@ def limit(target: Target, n: int, K: int) -> Interval:
 
 
 def _guess_bits(spectrum: Spectrum, budget: Real) -> int:
-    """Where the limit meets the budget, by saddlepoint estimates.
+    """Where the limit meets the budget, which is in nats, by saddlepoint estimates.
 
     If u + lift has its top at w, and the lift is the best one, then lift = -ln E[min(1, 1 / Y)]
     there. So both K and the limit follow from w, and only w has to be searched.
     """
 
-    def lift_and_limit(w: Real) -> tuple[float, Real]:
-        lift = -_log_light(spectrum, w, functools.partial(estimate, spectrum))
-        if is_mostly_negative(spectrum, w):
-            return lift, estimate(spectrum, LIMIT, w).value() + exact(lift * lift / 2)
-        log_scale, factor = estimate(spectrum, LIMIT_COMPLEMENT, w)
-        return lift, 1 + exact(lift) - Scaled(log_scale + exact(lift), factor).value()
+    def lift_at(w: Real) -> float:
+        return -_log_light(spectrum, w, functools.partial(estimate, spectrum))
 
-    stop = 1 - whole_part(spectrum.bottom(exact(0)))
-    w = exact(count_true(lambda w: lift_and_limit(exact(w + 1))[1] < budget, stop, stop // 2))
-    return whole_part((w - exact(lift_and_limit(w + 1)[0]) - spectrum.top(exact(0))) / _LN2)
+    def limit_at(w: Real) -> Real:
+        lift = lift_at(w)
+        if is_mostly_negative(spectrum, w):  # the dual, to the second order in a small lift
+            return estimate(spectrum, LIMIT, w).value() + exact(lift * lift / 2)
+        return _dual_by_complement(exact(lift), estimate(spectrum, LIMIT_COMPLEMENT, w))
 
-
-def bits_of_strings(letters: int, n: int) -> int:
-    """The most bits for which there are enough strings."""
-    if letters & (letters - 1) == 0:
-        return n * (letters.bit_length() - 1)
-    bits = whole_part((log_of(letters) * n / _LN2).upper())
-    return bits - exceeds_strings(letters, n, 1 << bits)
+    past_all_strings = 1 - whole_part(spectrum.bottom(exact(0)))
+    whole_w = count_true(
+        lambda below: limit_at(exact(below + 1)) < budget, past_all_strings, past_all_strings // 2
+    )
+    w = exact(whole_w)
+    log_K = w - exact(lift_at(w + 1)) - spectrum.top(exact(0))
+    return whole_part(log_K / _LN2)
 
 
 def most_bits(target: Target, n: int, budget: mpq) -> int:
-    """A number of bits past which the limit is proven to exceed the budget, which is in bits."""
-    spectrum, most = Spectrum.of(target, n), bits_of_strings(target.support_size, n)
+    """A number of bits past which the limit is proven to exceed the budget, which is in bits.
+
+    This is the step "The most bits": one size that surely fails rules out all larger ones.
+    """
+    spectrum = Spectrum.of(target, n)
+    most = bits_of_strings(target.support_size, n)
     if spectrum.letters.groups == 1:
         return most
     nats = real(budget.numerator, PRECISION) / budget.denominator * _LN2
@@ -150,7 +190,10 @@ def most_bits(target: Target, n: int, budget: mpq) -> int:
         top = spectrum.top(_LN2 * bits)
         if not top > 0:
             return True
-        return bool(budget) and not dual(spectrum, top, exact(best_lift(spectrum, top))) > nats
+        if budget == 0:  # a string is more likely than 1 / K, so the limit is positive
+            return False
+        lift = exact(best_lift(spectrum, top))
+        return not dual(spectrum, top, lift) > nats
 
-    # The limit rises with K, so one size that surely fails rules out all larger ones.
-    return count_true(may_meet, most + 1, _guess_bits(spectrum, nats) + 1) - 1
+    first_to_fail = count_true(may_meet, most + 1, _guess_bits(spectrum, nats) + 1)
+    return first_to_fail - 1
