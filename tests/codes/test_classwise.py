@@ -25,6 +25,7 @@ from marks import mostly_thorough, thorough
 from ildcore import ClasswiseCode, ILDError, NotACodewordError, Target, decode, design, encode
 from ildcore._kernels.coders.classwise import ClasswiseCoder
 from ildcore.codes.classwise import class_sample, moment
+from ildcore.codes.classwise.log_factorials import log_factorials
 
 
 def classes_of(weights, everything):
@@ -132,3 +133,9 @@ def test_sizes_out_of_reach():
             ClasswiseCode(FOUR, 1024, bits=bits)
     with pytest.raises(NotACodewordError, match="fewer than K"):
         ClasswiseCode(FOUR, 100, bits=100).decode([0] * 100)
+
+
+def test_log_factorials_by_table_and_by_series():
+    ks = [*range(300), *range(2**15 - 2, 2**15 + 2), 10**7]
+    true = [math.lgamma(k + 1) for k in ks]
+    assert np.allclose(log_factorials(np.array(ks, float)), true, rtol=1e-14, atol=0)

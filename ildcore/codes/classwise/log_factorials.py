@@ -1,5 +1,6 @@
 """ln k! in floating point, for whole arrays, and alike on every machine."""
 
+import functools
 import math
 
 import numpy as np
@@ -7,16 +8,26 @@ import numpy as np
 from ..._kernels.arithmetic import portable
 from ..._support.arrays import Floats
 
-_TABLED = 256  # from here on, two terms of Stirling's series are within 1e-15
-_TABLE = np.append(0.0, np.cumsum(portable.log(np.arange(1.0, _TABLED))))
-_LOG_ROOT_TAU = portable.log(math.tau) / 2
+_STIRLING_FROM = 256  # from here on, two terms of Stirling's series are within 1e-15
+_TABLED = 1 << 15  # smaller k are looked up, which is several times as quick
+
+
+def _by_stirling(k: Floats) -> Floats:
+    series = (1 - 1 / (30 * k * k)) / (12 * k)  # 1 / (12 k) - 1 / (360 k^3)
+    return (k + 0.5) * portable.log(k) - k + portable.log(math.tau) / 2 + series
+
+
+@functools.cache
+def _table() -> Floats:
+    by_sums = np.cumsum(portable.log(np.arange(1, _STIRLING_FROM)))
+    by_stirling = _by_stirling(np.arange(_STIRLING_FROM, _TABLED, dtype=float))
+    return np.concatenate([np.zeros(1), by_sums, by_stirling])
 
 
 def log_factorials(k: Floats) -> Floats:
     """ln k! of whole numbers, to about 14 digits."""
-    result: Floats = _TABLE[np.minimum(k, _TABLED - 1).astype(int)]
+    result: Floats = _table()[np.minimum(k, _TABLED - 1).astype(int)]
     is_large = k >= _TABLED
-    x = k[is_large]
-    series = (1 - 1 / (30 * x * x)) / (12 * x)  # 1 / (12 x) - 1 / (360 x^3)
-    result[is_large] = (x + 0.5) * portable.log(x) - x + _LOG_ROOT_TAU + series
+    if is_large.any():
+        result[is_large] = _by_stirling(k[is_large])
     return result
