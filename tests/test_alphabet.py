@@ -220,6 +220,7 @@ def test_many_symbols_are_converted_in_pieces():
             alphabet.to_letters(sent.reshape(-1, 3))
 
 
+@pytest.mark.thorough
 @pytest.mark.unsanitized
 @pytest.mark.skipif(not HAS_GLIBC, reason="caps the address space")
 def test_memory_is_needed_only_for_the_letters():

@@ -40,7 +40,7 @@ def designed(*arguments):
     return code.bits, code.kind
 
 
-@pytest.mark.parametrize("seed", seeds(24, quick=4))
+@pytest.mark.parametrize("seed", seeds(24, quick=3))
 def test_every_method_against_exhaustive_search(seed):
     draw = random.Random(seed)
     least = draw.choice([1, 1, 45, 1000])  # the larger ones make it nearly uniform
@@ -76,6 +76,7 @@ def test_design_for_bits(pmf, bits, budget, method):
     assert shorter is None or shorter[0] < bits
 
 
+@pytest.mark.thorough
 def test_design_for_bits_on_other_targets():
     code = design_for_bits(ZIPF, 10**5, 1e-9)
     assert isinstance(code, RangeCode) and design(ZIPF, code.n - 1, 1e-9, "best").bits < 10**5

@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from marks import thorough
 
 import ildcore
 from ildcore import MarkovTarget
@@ -28,13 +29,13 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
-def pages_with(language):
-    return pytest.mark.parametrize(
-        "page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name
-    )
+def pages_with(language, costly=()):
+    pages = [page for page in PAGES if blocks(page, language)]
+    cases = [thorough(page) if page.name in costly else page for page in pages]
+    return pytest.mark.parametrize("page", cases, ids=lambda page: page.name)
 
 
-@pages_with("pycon")
+@pages_with("pycon", costly=["experiments.md", "stealth.md"])
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = doctest.DocTestParser().get_doctest(

@@ -127,7 +127,7 @@ def test_every_string_of_a_small_code(weights, n):
         assert set(messages) - {None} == set(range(2**bits))
 
 
-@pytest.mark.parametrize("weights", mostly_thorough(TARGETS, quick=TARGETS[::5]), ids=name)
+@pytest.mark.parametrize("weights", mostly_thorough(TARGETS, quick=TARGETS[::7]), ids=name)
 def test_random_and_encoded_words_of_long_codes(weights):
     rng = random.Random(len(weights))
     everyone = range(len(weights))
@@ -149,7 +149,7 @@ def test_random_and_encoded_words_of_long_codes(weights):
             assert compare(code, plain, words)[: len(sent)] == sent
 
 
-@pytest.mark.parametrize("weights", [[89, 11], [4, 0, 3, 2], ZIPF[:27]], ids=name)
+@pytest.mark.parametrize("weights", [[89, 11], [4, 0, 3, 2], thorough(ZIPF[:27])], ids=name)
 def test_a_word_of_many_thousand_bits(weights):
     n = 20_011
     code, plain = both(weights, n, most_bits(weights, n) * 2 // 5)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import BINARY, FOUR, ONE_OF_EACH, ZOO
+from helpers import BINARY, FOUR, ZOO
 from marks import mostly_thorough
 
 from ildcore import CCDM, ClasswiseCode, LLFCode, MLFCode, OptimalDM, ProductDM, ShellDM, verify
@@ -31,7 +31,11 @@ def with_own_table(kind, *arguments, **size):
     return code
 
 
-@pytest.mark.parametrize("code", mostly_thorough(ZOO, quick=ONE_OF_EACH), indirect=True)
+@pytest.mark.parametrize(
+    "code",
+    mostly_thorough(ZOO, quick=["llf", "classwise", "range", "markov", "shell"]),
+    indirect=True,
+)
 def test_every_code_passes(code):
     report = verify(code)
     assert report.ok and "sampled" in str(report) and "full" in str(report)

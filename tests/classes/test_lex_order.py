@@ -59,7 +59,7 @@ def test_long_words_against_the_plain_rank(letters):
         assert words.unrank(words.size - 1).tolist() == sorted(word, reverse=True)
 
 
-@pytest.mark.parametrize("pmf", [[0.9999, 0.0001], [1 / 5000] * 5000], ids=len)
+@pytest.mark.parametrize("pmf", [[0.9999, 0.0001], thorough([1 / 5000] * 5000)], ids=len)
 def test_a_word_of_100_000_letters(pmf):
     word = np.random.default_rng(0).choice(len(pmf), 10**5, p=pmf)
     words = TypeClass(np.bincount(word), order="lex")

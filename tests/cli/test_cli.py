@@ -99,6 +99,7 @@ def test_the_divergences_of_the_blocks_add_up(run):
     assert 1 <= float(words[-2]) / (blocks * float(CODE.divergence())) < 1.01
 
 
+@pytest.mark.thorough
 def test_pipes():
     there = subprocess.run(
         [*COMMAND, "encode", "code.json", "-", "-"], input=DATA, capture_output=True
@@ -193,6 +194,7 @@ def test_progress_on_a_terminal(prelude, shown):
     os.close(ours), os.close(theirs)
 
 
+@pytest.mark.thorough
 def test_sweep(run):
     run(
         "sweep --pmf 0.89,0.11 -n 10,200 --csv out.csv --plot out.png --bits-plot n.svg --workers 2"
@@ -204,7 +206,7 @@ def test_sweep(run):
     )
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, thorough(signal.SIGKILL)])
 def test_a_stopped_sweep_keeps_its_points_and_leaves_no_worker(number, monkeypatch):
     line = "sweep --pmf 89,11 -n 10,2000 --methods mlf --checkpoint points --workers 2"
     # From Python 3.14 on, a pool has named semaphores, and Python reports those of a killed one.

@@ -71,7 +71,7 @@ def pipe_in(monkeypatch, data):
     [
         "/dev/fd/1 >> log",
         thorough("/dev/stderr 2>> log"),
-        *["link 3>> log", "/proc/$$/fd/4"] * IS_LINUX,
+        *["link 3>> log", thorough("/proc/$$/fd/4")] * IS_LINUX,
     ],
 )
 def test_a_log_is_appended_to(ending):
@@ -198,10 +198,9 @@ if os.geteuid() == 0:  # only root can set up files of several users
 # Standard error
 
 
+@pytest.mark.thorough
 @pytest.mark.unsanitized
-@pytest.mark.parametrize(
-    "redirection", ["2>&-", thorough("2< data"), *[thorough("2> /dev/full")] * IS_LINUX]
-)
+@pytest.mark.parametrize("redirection", ["2>&-", "2< data", *["2> /dev/full"] * IS_LINUX])
 def test_a_useless_stderr_changes_no_result(redirection):
     lines = ["encode code.json data new --seed 0", "encode code.json missing new", "encode"]
     done = shell("".join(f"ildcore {line} {redirection}; echo $?;" for line in lines))

@@ -121,6 +121,7 @@ def test_the_sampled_letter_pmf_is_near_the_listed_one():
     )
 
 
+@pytest.mark.thorough
 def test_the_largest_alphabet():
     code = ClasswiseCode(range(1, 65537), 500, bits=3000)
     word = code.encode(code.K - 1)

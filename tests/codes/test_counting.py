@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 from gmpy2 import mpz
 from helpers import assert_fits, bits_of, random_bits, sets_of, strings
+from marks import seeds, thorough
 
 import ildcore
 from ildcore import ILDError, LimitError, LLFCode, NotACodewordError, Target, bounds
@@ -81,14 +82,7 @@ def longest(letters, classes):
     return max(n for n in range(1, 151) if math.comb(n + letters - 1, n) <= classes)
 
 
-def seeds(quick, all):
-    return [
-        pytest.param(seed, marks=[pytest.mark.thorough] if seed >= quick else [])
-        for seed in range(all)
-    ]
-
-
-@pytest.mark.parametrize("seed", seeds(2, 15))
+@pytest.mark.parametrize("seed", seeds(15, quick=1))
 def test_every_word_decodes_as_with_the_table(seed):
     rng = random.Random(seed)
     for _ in range(20):
@@ -107,7 +101,7 @@ def test_every_word_decodes_as_with_the_table(seed):
             assert listing.decode(counting.encode(message, rng=rng)) == message
 
 
-@pytest.mark.parametrize("seed", seeds(2, 10))
+@pytest.mark.parametrize("seed", seeds(10, quick=1))
 def test_counts_and_searches_agree_with_the_sorted_list(seed, monkeypatch):
     rng = random.Random(seed)
     for _ in range(12):
@@ -159,10 +153,10 @@ def test_starts_from_an_independent_program(pmf, counts, bits, low_bits):
         ([5, 3, 2], 4, 8),
         (FOUR, 3, 16),  # a step of K crosses several classes
         ([8, 4, 2, 1], 3, 4),
-        pytest.param([20, 2, 1], 4, 2, marks=pytest.mark.thorough),
-        pytest.param([6, 0, 3, 3, 1], 3, 8, marks=pytest.mark.thorough),
-        pytest.param([4, 2, 1], 4, 32, marks=pytest.mark.thorough),
-        pytest.param([9, 5, 3, 2, 1], 3, 37, marks=pytest.mark.thorough),
+        thorough([20, 2, 1], 4, 2),
+        thorough([6, 0, 3, 3, 1], 3, 8),
+        thorough([4, 2, 1], 4, 32),
+        thorough([9, 5, 3, 2, 1], 3, 37),
     ],
 )
 def test_the_encoder_has_the_exact_law(weights, n, K):
@@ -299,7 +293,7 @@ def test_a_failure_in_one_thread_ends_the_others():
         ([5, 3, 2], 90, 128),
         ([90, 7, 3], 90, 45),
         ([9, 5, 5, 1], 90, 155),
-        pytest.param(FOUR, 40, 73, marks=pytest.mark.thorough),
+        thorough(FOUR, 40, 73),
     ],
 )
 def test_the_estimates_are_near_the_tables_figures(pmf, n, bits):

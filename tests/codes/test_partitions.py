@@ -37,7 +37,7 @@ TYPICAL = [
     ([2, 0, 1], 6, "0"),
 ]
 CASES = [(weights, n, None) for weights, n in SMALL] + [(w, n, Fraction(e)) for w, n, e in TYPICAL]
-QUICK = [(weights, n, None) for weights, n in SMALLEST] + [([2, 0, 1], 6, 0), ([3, 1, 1], 5, 1)]
+QUICK = [(weights, n, None) for weights, n in SMALLEST] + [([2, 0, 1], 6, 0)]
 
 
 @pytest.mark.parametrize("method", CODES)
@@ -142,7 +142,7 @@ def test_mlf_on_runs_of_many_messages(weights, n):
         assert code.runs == [(first, stop - first, load) for first, stop, load in runs]
 
 
-@pytest.mark.parametrize("method", CODES)
+@pytest.mark.parametrize("method", mostly_thorough(CODES, quick=["llf"]))
 def test_class_frequencies_of_long_blocks(method):
     code = CODES[method](BINARY, 70, bits=33)
     for message in (0, code.K // 3, code.K - 1):

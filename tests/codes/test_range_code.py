@@ -15,7 +15,7 @@ from ildcore.codes.range.steps import RangeTiling, Steps
 from ildcore.codes.tiling.logarithm import log2_floor
 
 
-@pytest.mark.parametrize("seed", seeds(10, quick=2))
+@pytest.mark.parametrize("seed", seeds(10, quick=1))
 def test_small_codes_in_full(seed):
     draw = random.Random(seed)
     for _ in range(10):

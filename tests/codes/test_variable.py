@@ -70,7 +70,7 @@ def test_all_short_strings_settle_the_bits_of_their_intervals(edges):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
-@pytest.mark.parametrize("edges", SMALL)
+@pytest.mark.parametrize("edges", mostly_thorough(SMALL, quick=SMALL[::2]))
 def test_a_cover_stops_at_the_first_moment_that_it_may(edges, options):
     code = VariableLengthCode(MarkovTarget.from_edges(edges, 0), **options)
     chain, draw = chain_of(code), random.Random(0)

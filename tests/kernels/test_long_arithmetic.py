@@ -50,7 +50,7 @@ def test_long_numbers_on_two_threads(size, length):
 @pytest.mark.parametrize(
     ("a_size", "b_size"),
     # Not for transforms; then with the transform just full, and just past that; then the longest.
-    [(700, 700), (2304, 2304), (2305, 2304), (3608, 1000), (4001, 3999), (36_864, 36_864)],
+    [(700, 700), (2304, 2304), (2305, 2304), (3608, 1000), (4001, 3999), thorough(36_864, 36_864)],
 )
 def test_products(a_size, b_size):
     rng = random.Random(a_size)

@@ -106,6 +106,7 @@ def assert_ctrl_c_ends_the_sum(kernel, *arguments):
     assert any("outliers" in frame.filename for frame in traceback.extract_tb(caught.tb))
 
 
+@pytest.mark.thorough
 def test_ctrl_c_ends_a_long_sum_and_leaves_the_layout_usable():
     n, k = 800_000, 399_999
     layout, word = Grouping(n, 2, [[0], [1]], [1, 1]).layout, (np.arange(n) < k).astype(np.uint8)

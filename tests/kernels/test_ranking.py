@@ -50,7 +50,7 @@ def test_bit_strings_of_any_density_and_shape(n):
             assert words.unrank(rank).tolist() == word
 
 
-@pytest.mark.parametrize("n", [4097, 16_384, 16_385, 40_000, 131_073])
+@pytest.mark.parametrize("n", [4097, 16_384, 16_385, 40_000, thorough(131_073)])
 def test_long_bit_strings_at_the_edges_of_their_terms(n):
     rng = random.Random(n)
     for ones in (3, n // 9, n // 2):

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from gmpy2 import mpz
-from marks import mostly_thorough
+from marks import mostly_thorough, thorough
 
 from ildcore import ShellDM
 from ildcore._kernels.coders.shell import ShellCoder
@@ -107,7 +107,7 @@ def test_the_caches_decide_no_word(energies, n, rate, monkeypatch):
         assert plain.index(code.encode(message).tolist()) == message
 
 
-@pytest.mark.parametrize("n", [1024, 1500])
+@pytest.mark.parametrize("n", [1024, thorough(1500)])
 def test_long_sums_of_residues(n):
     """These have more terms, and more limbs, than one 128-bit sum can hold."""
     code = ShellDM([0, 1, 3, 6, 10, 15, 21, 28, 36, 45], n, rate=3)

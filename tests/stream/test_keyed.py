@@ -12,7 +12,7 @@ import plain_keyed
 import pytest
 from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 from helpers import BINARY, CountingRng, assert_fits, run_python
-from marks import thorough
+from marks import mostly_thorough, thorough
 
 import ildcore
 from ildcore import (
@@ -140,7 +140,7 @@ def test_no_random_bit_comes_from_a_seed():
     assert rng.bits == 0
 
 
-@pytest.mark.parametrize("bits", WIDTHS)
+@pytest.mark.parametrize("bits", mostly_thorough(WIDTHS, quick=WIDTHS[::2]))
 def test_every_changed_bit_is_refused(bits):
     code = of_width(bits)
     good = bits_of_stream(b"hi", code)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from gmpy2 import mpq
 from helpers import run_python
+from marks import seeds
 from platforms import HAS_GLIBC
 
 from ildcore import LimitError, MarkovTarget
@@ -96,7 +97,7 @@ def assert_rate(rows, expected):
     assert target_of(rows).entropy == pytest.approx(expected, rel=1e-10, abs=1e-100)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", seeds(100, quick=30))
 def test_small_nasty_chains_by_both_methods(seed, monkeypatch):
     rows = nasty_rows(seed, 4)
     expected = exact_rate(rows)

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 import scipy.sparse
 from chains import BASES, law_of_strings, random_edges, rows_of
+from marks import mostly_thorough
 
 import ildcore
 from ildcore import ILDError, LimitError, MarkovTarget, Target, VariableLengthCode
@@ -129,7 +130,7 @@ LARGE = {
 }
 
 
-@pytest.mark.parametrize("name", LARGE)
+@pytest.mark.parametrize("name", mostly_thorough(LARGE, quick=["sparse"]))
 def test_a_large_matrix(name):
     target, matrix = MarkovTarget(LARGE[name]()), LARGE[name]().astype(float).tocoo()
     sums = matrix.sum(axis=1)
