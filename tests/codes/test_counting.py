@@ -211,7 +211,7 @@ def test_the_first_beta_is_a_bound_and_not_far_off():
 def test_a_coin_has_its_exact_probability():
     def flip(over, under, *digits):
         source = mock.Mock(getrandbits=mock.Mock(side_effect=digits))
-        return counted_coder._coin(counted_coder.Ratio(mpz(over), mpz(under)), source)
+        return counted_coder._coin(counted_coder.Quotient(mpz(over), mpz(under)), source)
 
     third = 2**64 // 3
     assert flip(1, 3, third - 1) and not flip(1, 3, third + 1)

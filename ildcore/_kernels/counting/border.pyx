@@ -26,7 +26,7 @@ cdef enum:
     WORK_OF_A_VISIT = 32  # in the unit of `Watch`
 
 
-cdef class Walk:
+cdef class Cursor:
     """A class that moves. It begins as the likeliest, with all letters in group 0."""
 
     cdef ClassOrder order
@@ -43,7 +43,7 @@ cdef class Walk:
         self.here = order.place_of(counts)
 
     cdef uint32_t* room_for(self, size_t count) except NULL:
-        """Zeros that last as long as the walk."""
+        """Zeros that last as long as the cursor."""
         return <uint32_t*>allocate(self.owned, count * sizeof(uint32_t))
 
     cdef int is_all_before(self, size_t top, const Place* border) except -1 nogil:
@@ -79,7 +79,7 @@ cdef class Walk:
         return 0
 
 
-cdef class Count(Walk):
+cdef class Count(Cursor):
     """Counts the strings before a border."""
 
     cdef Place border
@@ -143,7 +143,7 @@ def strings_before(ClassOrder order, uint32_t[::1] counts, const uint32_t[::1] s
     return export(count.numbers.at)
 
 
-cdef class Listing(Walk):
+cdef class Listing(Cursor):
     """Lists the classes from one border up to another. Where they are many, it keeps a sample."""
 
     cdef Place low, high

@@ -14,7 +14,7 @@ cdef struct Staircase:
 
 # A run of steps, as the matrix that takes (B, T, S) before it to `under` times (B, T, S) after it.
 # An entry is named after the new number and the old one. S keeps its old value and gains the rest.
-cdef struct Steps:
+cdef struct StepMatrix:
     uint64_t B_B
     uint64_t T_B, T_T
     uint64_t S_B, S_T
@@ -34,4 +34,4 @@ cdef class StairSum:
 
     cdef int total(self, const Staircase* stairs, Int* out) except -1 nogil
     cdef void begin(self, uint64_t i, uint64_t r) noexcept nogil
-    cdef int apply(self, Steps steps) except -1 nogil
+    cdef int apply(self, StepMatrix steps) except -1 nogil

@@ -33,23 +33,26 @@ from ..arithmetic.gmp cimport copy_limbs, gmp, view
 from ..arithmetic.machine cimport uint128, word_bits
 from .watch cimport spend
 
+cdef extern from "arithmetic/hot.h" nogil:
+    ctypedef void hot "hot_void"
+
 cdef enum:
     ENTRY_BITS = 62        # so that four products of an entry and a limb stay below 2^128
     SPARE_LIMBS = 3        # for the factor 2^twos, and for what one pass can add
     WORK_OF_A_PASS = 16    # besides that for its limbs, in the unit of `Watch`
 
-cdef Steps NO_STEPS = Steps(B_B=1, T_B=0, T_T=1, S_B=0, S_T=0, under=1)
+cdef StepMatrix NO_STEPS = StepMatrix(B_B=1, T_B=0, T_T=1, S_B=0, S_T=0, under=1)
 
 
-cdef inline bint has_room(Steps steps, uint64_t growth) noexcept nogil:
+cdef inline bint has_room(StepMatrix steps, uint64_t growth) noexcept nogil:
     """Whether the entries may still grow by this factor."""
     cdef uint64_t largest = steps.B_B | steps.T_B | steps.T_T | steps.S_B | steps.S_T | steps.under
     return (<uint128>largest * growth) >> ENTRY_BITS == 0
 
 
-cdef inline Steps then_along(Steps steps, uint64_t over, uint64_t under) noexcept nogil:
+cdef inline StepMatrix then_along(StepMatrix steps, uint64_t over, uint64_t under) noexcept nogil:
     """Add a step along a row, in which B' = B over / under."""
-    return Steps(
+    return StepMatrix(
         B_B=steps.B_B * over,
         T_B=steps.T_B * under + steps.B_B * over,
         T_T=steps.T_T * under,
@@ -59,9 +62,9 @@ cdef inline Steps then_along(Steps steps, uint64_t over, uint64_t under) noexcep
     )
 
 
-cdef inline Steps then_next_row(Steps steps, Steps step) noexcept nogil:
+cdef inline StepMatrix then_next_row(StepMatrix steps, StepMatrix step) noexcept nogil:
     """Add a step to the next row. Its `S_B` and `S_T` are not read, as S' = S + T."""
-    return Steps(
+    return StepMatrix(
         B_B=steps.B_B * step.B_B,
         T_B=steps.T_B * step.T_T + steps.B_B * step.T_B,
         T_T=steps.T_T * step.T_T,
@@ -93,6 +96,27 @@ cdef inline limb quotient_limb(uint128 column, limb* carry, uint64_t odd,
     return ~multiple
 
 
+cdef hot multiply_and_divide(limb* B, limb* T, limb* S, size_t size, const StepMatrix* steps,
+                             uint64_t odd) noexcept nogil:
+    """Multiply (B, T, S) by the matrix of the steps, and divide it by `odd`.
+
+    Each division waits for its own carry only, so one loop runs the three side by side.
+    """
+    cdef uint64_t minus_inverse = -inverse_of(odd)
+    cdef limb carry_B = odd, carry_T = odd, carry_S = odd
+    cdef uint128 b, t, s
+    cdef size_t k
+    for k in range(size):
+        b = B[k]
+        t = T[k]
+        s = S[k]
+        B[k] = quotient_limb(b * steps.B_B, &carry_B, odd, minus_inverse)
+        T[k] = quotient_limb(b * steps.T_B + t * steps.T_T, &carry_T, odd, minus_inverse)
+        S[k] = quotient_limb(
+            b * steps.S_B + t * steps.S_T + s * steps.under, &carry_S, odd, minus_inverse
+        )
+
+
 cdef class StairSum:
     """Serves one thread, for sums of at most `bits` bits. `poll` is that of a `Watch`.
 
@@ -113,7 +137,7 @@ cdef class StairSum:
         """Set `out` to the number of strings in the classes of the staircase."""
         cdef uint64_t v0 = self.v0, v1 = self.v1, v2 = self.v2, over, under
         cdef uint64_t r = stairs.rows - 1, j = 0, i = stairs.letters - r
-        cdef Steps steps = NO_STEPS, step = NO_STEPS
+        cdef StepMatrix steps = NO_STEPS, step = NO_STEPS
         self.begin(i, r)
         while True:
             while j + 1 < stairs.lengths[r]:
@@ -160,31 +184,19 @@ cdef class StairSum:
         copy_limbs(self.T, size)
         memset(self.S, 0, self.size * sizeof(limb))
 
-    cdef int apply(self, Steps steps) except -1 nogil:
+    cdef int apply(self, StepMatrix steps) except -1 nogil:
         """Take the long numbers through a run of steps.
 
-        The three divisions wait for their own carries only, so one loop runs them side by side.
-        They are by the odd part of the denominator. Its twos stay in the numbers until they make
-        up a whole limb.
+        They are divided by the odd part of the denominator. Its twos stay in the numbers until
+        they make up a whole limb.
         """
         cdef int twos = word_bits(steps.under & -steps.under) - 1
-        cdef uint64_t odd = steps.under >> twos, minus_inverse = -inverse_of(odd)
-        cdef limb carry_B = odd, carry_T = odd, carry_S = odd
-        cdef size_t k, size = self.size + 1
-        cdef uint128 b, t, s
+        cdef size_t size = self.size + 1
         cdef limb* B = self.B
         cdef limb* T = self.T
         cdef limb* S = self.S
         B[size - 1] = T[size - 1] = S[size - 1] = 0
-        for k in range(size):
-            b = B[k]
-            t = T[k]
-            s = S[k]
-            B[k] = quotient_limb(b * steps.B_B, &carry_B, odd, minus_inverse)
-            T[k] = quotient_limb(b * steps.T_B + t * steps.T_T, &carry_T, odd, minus_inverse)
-            S[k] = quotient_limb(
-                b * steps.S_B + t * steps.S_T + s * steps.under, &carry_S, odd, minus_inverse
-            )
+        multiply_and_divide(B, T, S, size, &steps, steps.under >> twos)
         self.twos += twos
         if self.twos >= 64:
             self.twos -= 64

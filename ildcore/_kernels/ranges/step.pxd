@@ -9,7 +9,7 @@ from ..arithmetic.gmp cimport limb
 from ..arithmetic.machine cimport load_word, uint128
 
 
-cdef extern from "ranges/hot.h" nogil:
+cdef extern from "arithmetic/hot.h" nogil:
     ctypedef void hot "hot_void"
 
     int leading_zeros "__builtin_clzll"(uint64_t nonzero)

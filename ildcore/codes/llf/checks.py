@@ -12,7 +12,7 @@ from ..partitioned import checks as partitioned_checks
 from . import reach
 from .code import LLFCode
 from .counted_coder import CountedCoder
-from .counter import ClassCounter, Span
+from .counter import ClassCounter, ClassSpan
 
 _WORK = 1 << 28  # of the counts in one check, in the unit of `reach.work_of_a_count`
 _MOST_CLASSES = 16
@@ -32,7 +32,7 @@ def trials(code: LLFCode) -> Iterator[Trial]:
 
 def _trials_by_counting(code: LLFCode, counter: ClassCounter) -> Iterator[Trial]:
     affordable = _WORK // reach.work_of_a_count(code.target, code.n)
-    spans: list[Span] = []  # the first check finds them, and the next two use them too
+    spans: list[ClassSpan] = []  # the first check finds them, and the next two use them too
 
     def counts() -> Finding:
         spans.extend(_some_classes(counter, min(max(affordable, 1), _MOST_CLASSES)))
@@ -45,7 +45,7 @@ def _trials_by_counting(code: LLFCode, counter: ClassCounter) -> Iterator[Trial]
     yield from checks.trials(code, min(max(affordable, 2), _MOST_CLASSES))
 
 
-def _some_classes(counter: ClassCounter, draws: int) -> list[Span]:
+def _some_classes(counter: ClassCounter, draws: int) -> list[ClassSpan]:
     """The first class, the last, and some in which words from the target fall."""
     coder, source = CountedCoder(counter, 1), Source(0)
     drawn = [coder.independent_word(source).counts for _ in range(draws)]
@@ -53,7 +53,7 @@ def _some_classes(counter: ClassCounter, draws: int) -> list[Span]:
     return [counter.span(counts) for counts in chosen]
 
 
-def _sums(counter: ClassCounter, spans: list[Span]) -> Finding:
+def _sums(counter: ClassCounter, spans: list[ClassSpan]) -> Finding:
     """The strings before a class, in it and after it are all strings.
 
     The two counts start from opposite ends and sum over other staircases, so they share no term.
@@ -67,10 +67,10 @@ def _sums(counter: ClassCounter, spans: list[Span]) -> Finding:
     return sampled(f"the strings before, in and after each of {len(spans)} classes are all")
 
 
-def _neighbours(counter: ClassCounter, spans: list[Span]) -> Finding:
+def _neighbours(counter: ClassCounter, spans: list[ClassSpan]) -> Finding:
     """The next class is less likely or a later tie, and its own count starts where this ends."""
 
-    def key(span: Span) -> tuple[mpz, tuple[int, ...]]:
+    def key(span: ClassSpan) -> tuple[mpz, tuple[int, ...]]:
         powers = (weight**count for weight, count in zip(counter.weights, span.counts))
         return math.prod(powers), span.counts
 
@@ -82,7 +82,7 @@ def _neighbours(counter: ClassCounter, spans: list[Span]) -> Finding:
     return sampled(f"{len(inner)} classes end where the next starts")
 
 
-def _edges(code: LLFCode, spans: list[Span]) -> Finding:
+def _edges(code: LLFCode, spans: list[ClassSpan]) -> Finding:
     """The first and last string of a class are where a count that is off by one would show."""
     last_position = mpz(code.target.support_size) ** code.n - 1
     for counts, start, end in spans:

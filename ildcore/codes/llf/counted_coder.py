@@ -38,27 +38,27 @@ from ...errors import ILDError
 from ..common import batches
 from ..common.blocks import BlockCoder, CompiledBlocks
 from .chernoff import ChernoffBound
-from .counter import ClassCounter, Counts, Poll, Span
+from .counter import ClassCounter, ClassSpan, GroupCounts, Poll
 
 _MOST_ATTEMPTS = 1 << 14  # up to the entropy, over one attempt in a hundred succeeds
 _COIN_BITS = 64
 _MOST_COIN_ROUNDS = 64
 _BITS_A_BINOMIAL = 32  # about what the draw of one group's count takes
 
-Job: TypeAlias = Callable[[Poll], None]
+CountingJob: TypeAlias = Callable[[Poll], None]
 
 
-class Ratio(NamedTuple):
+class Quotient(NamedTuple):
     """A fraction that is not reduced, as its terms can be very long."""
 
     over: mpz
     under: mpz
 
 
-class Place(NamedTuple):
+class RankedWord(NamedTuple):
     """A string: the counts of its class, and its rank there."""
 
-    counts: Counts
+    counts: GroupCounts
     rank: mpz
 
 
@@ -74,19 +74,19 @@ class Draw:
         self.coder, self.counter, self.K = coder, coder.counter, coder.K
         self.u = (self.counter.total - 1 - message) % self.K
         self.beta = _power_of_two(coder.chernoff.exponent(self.u))
-        self.class_of_u: Span | None = None
-        self.drawn: Place | None = None
+        self.class_of_u: ClassSpan | None = None
+        self.drawn: RankedWord | None = None
         """The string at d, or None in step 1."""
-        self.candidate: Place | None = None
+        self.candidate: RankedWord | None = None
         """The string at u or at e, or None if the attempt is lost."""
-        self.chance = Ratio(mpz(1), mpz(1))
+        self.chance = Quotient(mpz(1), mpz(1))
         """The probability with which the candidate is accepted."""
         self.is_done = False
 
     def propose(self, source: Source) -> None:
         """Choose between the steps 1 and 2, and for step 2 draw the word."""
         over, under = self.beta
-        is_step_1 = _coin(Ratio(over, under + over), source)
+        is_step_1 = _coin(Quotient(over, under + over), source)
         self.drawn = None if is_step_1 else self.coder.independent_word(source)
 
     def count(self, poll: Poll) -> None:
@@ -106,12 +106,12 @@ class Draw:
         if self.class_of_u is None:
             self.class_of_u = counter.locate(self.u, counter.first, poll)
         scale = mpz(counter.target.total) ** counter.n
-        least_beta = Ratio(self.K * counter.weight(self.class_of_u.counts), scale)
+        least_beta = Quotient(self.K * counter.weight(self.class_of_u.counts), scale)
         self.candidate = _place_at(self.u, self.class_of_u)
-        self.chance = Ratio(least_beta.over * self.beta.under, least_beta.under * self.beta.over)
+        self.chance = Quotient(least_beta.over * self.beta.under, least_beta.under * self.beta.over)
         self.beta = least_beta
 
-    def _round_up(self, drawn: Place, poll: Poll) -> None:
+    def _round_up(self, drawn: RankedWord, poll: Poll) -> None:
         """Step 2."""
         counter = self.counter
         class_of_d = counter.span(drawn.counts, poll)
@@ -126,7 +126,7 @@ class Draw:
         gains = [of_e - of_d for of_e, of_d in zip(class_of_e.counts, class_of_d.counts)]
         over = counter.weight([max(gain, 0) for gain in gains])
         under = counter.weight([max(-gain, 0) for gain in gains])
-        self.chance = Ratio(over, under)
+        self.chance = Quotient(over, under)
 
 
 class CountedCoder(BlockCoder):
@@ -150,16 +150,16 @@ class CountedCoder(BlockCoder):
         random_bits = self.n * self.counter.target.entropy + _BITS_A_BINOMIAL * len(grouping.groups)
         return CompiledBlocks(kernel, self.n, self.alphabet_size, "", self.footprint, random_bits)
 
-    def independent_word(self, source: Source) -> Place:
+    def independent_word(self, source: Source) -> RankedWord:
         """A draw from Q^n."""
         place = self._place_of(self._independent_words.write(mpz(0), source))
         assert place
         return place
 
-    def _place_of(self, word: Letters) -> Place | None:
+    def _place_of(self, word: Letters) -> RankedWord | None:
         """None if the word has a letter of probability zero, or one outside the alphabet."""
         found = self.grouping.layout.read_word(raw(word))
-        return None if found is None else Place(tuple(found[0]), found[1])
+        return None if found is None else RankedWord(tuple(found[0]), found[1])
 
     def write(self, message: mpz, source: Source) -> Letters:
         return self.write_many([message], source, 1)[0]
@@ -194,20 +194,20 @@ class CountedCoder(BlockCoder):
         raise ILDError(f"rng drew no word in {_MOST_ATTEMPTS:,} attempts; it is not random")
 
 
-def _position_of(place: Place, span: Span) -> mpz:
+def _position_of(place: RankedWord, span: ClassSpan) -> mpz:
     """Ranks count from the end of their class."""
     return span.end - 1 - place.rank
 
 
-def _place_at(position: mpz, span: Span) -> Place:
-    return Place(span.counts, span.end - 1 - position)
+def _place_at(position: mpz, span: ClassSpan) -> RankedWord:
+    return RankedWord(span.counts, span.end - 1 - position)
 
 
-def _power_of_two(exponent: int) -> Ratio:
-    return Ratio(mpz(1) << max(exponent, 0), mpz(1) << max(-exponent, 0))
+def _power_of_two(exponent: int) -> Quotient:
+    return Quotient(mpz(1) << max(exponent, 0), mpz(1) << max(-exponent, 0))
 
 
-def _coin(chance: Ratio, source: Source) -> bool:
+def _coin(chance: Quotient, source: Source) -> bool:
     """True with exactly this probability: whether a uniform number is below it, digit by digit."""
     rest, under = chance
     if rest == under:
@@ -222,7 +222,7 @@ def _coin(chance: Ratio, source: Source) -> bool:
     raise ILDError("rng repeats the digits of a probability; it is not random")
 
 
-def _run(jobs: list[Job], threads: int) -> None:
+def _run(jobs: list[CountingJob], threads: int) -> None:
     """Run jobs that count. Ctrl-C reaches only the calling thread, which then ends the others."""
     is_over = threading.Event()
 

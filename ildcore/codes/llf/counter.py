@@ -24,7 +24,7 @@ from .order import class_order
 
 T = TypeVar("T")
 
-Counts: TypeAlias = tuple[int, ...]
+GroupCounts: TypeAlias = tuple[int, ...]
 Poll: TypeAlias = Callable[[], None]
 """A long count calls it now and then, and ends if it raises."""
 
@@ -32,10 +32,10 @@ _FIRST_DEPTH = 8  # machine words of each cost: enough for the weights of `Targe
 _SAMPLE = 256  # classes, among which a search chooses those whose start it counts
 
 
-class Span(NamedTuple):
+class ClassSpan(NamedTuple):
     """A class, which has the positions from `start` on and before `end`."""
 
-    counts: Counts
+    counts: GroupCounts
     start: mpz
     end: mpz
 
@@ -57,32 +57,32 @@ class ClassCounter:
         self._orders: dict[tuple[int, bool], ClassOrder] = {}
 
     @lazy
-    def first(self) -> Span:
+    def first(self) -> ClassSpan:
         """The likeliest class."""
         counts = (self.n, *[0] * (len(self.weights) - 1))
-        return Span(counts, mpz(0), self.grouping.size(counts))
+        return ClassSpan(counts, mpz(0), self.grouping.size(counts))
 
     @lazy
-    def last(self) -> Span:
+    def last(self) -> ClassSpan:
         """The least likely class."""
         counts = self.first.counts[::-1]
-        return Span(counts, self.total - self.grouping.size(counts), self.total)
+        return ClassSpan(counts, self.total - self.grouping.size(counts), self.total)
 
     def weight(self, counts: Sequence[int]) -> mpz:
         """The weight of a string with these counts."""
         require(sum(counts) * self.target.total.bit_length())
         return math.prod(weight**count for weight, count in zip(self.weights, counts))
 
-    def span(self, counts: Counts, poll: Poll = _never_stop) -> Span:
+    def span(self, counts: GroupCounts, poll: Poll = _never_stop) -> ClassSpan:
         """The positions of a class. This takes one count."""
         start = self._count(counts, poll, is_backwards=False)
-        return Span(counts, start, start + self.grouping.size(counts))
+        return ClassSpan(counts, start, start + self.grouping.size(counts))
 
-    def strings_after(self, counts: Counts) -> mpz:
+    def strings_after(self, counts: GroupCounts) -> mpz:
         """The strings of all later classes, counted from the other end."""
         return self._count(counts, _never_stop, is_backwards=True)
 
-    def locate(self, position: mpz, low: Span, poll: Poll = _never_stop) -> Span:
+    def locate(self, position: mpz, low: ClassSpan, poll: Poll = _never_stop) -> ClassSpan:
         """The class of a position. It is found sooner if `low`, which starts no later, is near.
 
         The position stays between two classes whose starts are known. Each round takes a sample of
@@ -99,17 +99,19 @@ class ClassCounter:
             low, high = self._narrow(between, position, low, high, poll)
         return low
 
-    def _step_through(self, following: list[Counts], position: mpz, span: Span) -> Span:
+    def _step_through(
+        self, following: list[GroupCounts], position: mpz, span: ClassSpan
+    ) -> ClassSpan:
         """The class of the position, which is among those that follow `span` one by one."""
         classes = iter(following)
         while position >= span.end:
             counts = next(classes)
-            span = Span(counts, span.end, span.end + self.grouping.size(counts))
+            span = ClassSpan(counts, span.end, span.end + self.grouping.size(counts))
         return span
 
     def _narrow(
-        self, sample: list[Counts], position: mpz, low: Span, high: Span, poll: Poll
-    ) -> tuple[Span, Span]:
+        self, sample: list[GroupCounts], position: mpz, low: ClassSpan, high: ClassSpan, poll: Poll
+    ) -> tuple[ClassSpan, ClassSpan]:
         """Replace `low` and `high` by the classes of the sample that lie nearest the position.
 
         A guess is mostly near. Where it has not halved the sample, the middle class is next.
@@ -127,7 +129,7 @@ class ClassCounter:
             may_guess = not may_guess or 2 * len(sample) <= size
         return low, high
 
-    def _count(self, counts: Counts, poll: Poll, is_backwards: bool) -> mpz:
+    def _count(self, counts: GroupCounts, poll: Poll, is_backwards: bool) -> mpz:
         direction = -1 if is_backwards else 1
         border = np.array(counts[::direction], np.uint32)
         sizes = np.ascontiguousarray(self._sizes[::direction])
@@ -138,7 +140,9 @@ class ClassCounter:
             lambda order: strings_before(order, border, sizes, bits, poll), is_backwards
         )
 
-    def _between(self, low: Span, high: Span, poll: Poll) -> tuple[list[Counts], bool]:
+    def _between(
+        self, low: ClassSpan, high: ClassSpan, poll: Poll
+    ) -> tuple[list[GroupCounts], bool]:
         """Classes between these two, in their order, and whether they are all such classes."""
         low_counts, high_counts = np.array([low.counts, high.counts], np.uint32)
         rows = np.empty((_SAMPLE, len(self.weights)), np.uint32)

@@ -8,7 +8,7 @@ from gmpy2 import mpz
 from numpy.typing import NDArray
 
 from ..._kernels.counting.order import ClassOrder
-from ...classes.order import coprime_factors, fixed_point_costs
+from ...classes.order import COST_ERROR, coprime_factors, fixed_point_costs
 
 _WORD_BITS = 64
 _SUM_BITS = 62  # a dot product stays below 2^62, so a difference of two fits in a signed word
@@ -19,7 +19,7 @@ def class_order(weights: Sequence[mpz], n: int, depth: int, is_backwards: bool) 
 
     It knows the costs to `depth` machine words, and raises `TooClose` where those do not decide.
     """
-    error = 4 * n  # each of the n letters of each of two classes is off by less than 2 units
+    error = 2 * n * COST_ERROR  # of a difference of two classes, which have n letters each
     digits = _digits(weights, n, error, depth)
     exponents = _exponents(weights, n)
     if is_backwards:

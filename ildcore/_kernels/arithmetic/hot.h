@@ -1,5 +1,5 @@
 /* A function declared `hot` is compiled twice, and the loader picks the copy that the processor can
- * run. The copy for x86-64-v3 has BMI2 and LZCNT, whose shifts and bit counts a step is made of.
+ * run. The copy for x86-64-v3 has AVX2, BMI2 and LZCNT: wide vectors, shifts and bit counts.
  * Elsewhere, and under ILDCORE_PLAIN_CARRIES, there is only the plain copy.
  */
 #ifndef ILDCORE_HOT_H
