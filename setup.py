@@ -14,6 +14,8 @@ UTILITY = KERNELS / "_cyutility.c"
 FLAGS = os.environ.get("ILDCORE_CFLAGS", "-O3 -g0 -Wno-attributes").split()
 # A fused multiply-add rounds differently, and the proven figures must be the same on all machines.
 FLAGS.append("-ffp-contract=off")
+# No kernel reads the flags of exceptions. GCC may then vectorise a choice between two doubles.
+FLAGS.append("-fno-trapping-math")
 # These have no hot loop, or only call GMP and MPFR. With -O1 they compile in half the time.
 COLD = {UTILITY.stem, "allotments", "edges", "gmp", "graph", "identric", "mlf_assignment"}
 COLD |= {"outliers", "pool", "powers", "reals", "workspace"}

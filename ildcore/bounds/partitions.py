@@ -12,9 +12,11 @@ from ..codes.llf import divergence as llf_by_table
 from ..codes.llf.without_table import by_spectrum
 from ..errors import LimitError
 from ..measures import likeliest, partitions, spectrum
+from ..measures.chain_limit import ChainLimit
 from ..measures.interval import Interval, as_real
 from ..targets.iid import Pmf, Target, as_target
-from .arguments import target_and_sizes
+from ..targets.markov import AnyPmf, MarkovTarget
+from .arguments import chain_and_size, target_and_sizes
 
 # Up to these sizes a table and a divergence on it take a fraction of a second.
 _QUICK_PAIR_CLASSES = 20_000
@@ -63,7 +65,13 @@ def _limit_without_table(target: Target, n: int, K: int) -> Interval:
     return found
 
 
-def limit(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
+def limit(
+    pmf: AnyPmf,
+    n: SupportsIndex,
+    K: SupportsIndex | None = None,
+    *,
+    bits: SupportsIndex | None = None,
+) -> Interval:
     """The water-filling bound: no code with K messages has a smaller divergence.
 
     A string has a message to itself if it is more likely than the other messages would be, and
@@ -71,19 +79,21 @@ def limit(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
 
     Parameters
     ----------
-    pmf : Target or sequence of numbers
+    pmf : Target, MarkovTarget or sequence of numbers
         The target Q.
     n : int
         The letters in a block.
-    K : int
-        The number of messages, from 1 to the number of possible strings.
+    K, bits : int
+        The size, as exactly one of these: the number of messages, or K = 2^bits. K runs from 1 to
+        the number of possible strings.
 
     Returns
     -------
     Interval
         In bits a block. It is tight to 1e-12 where a class table fits. Beyond that it comes from
         the law of the surprisal, and is mostly about 1e-4 wide; or for a skewed target from
-        its most likely classes, and is tight again.
+        its most likely classes, and is tight again. For a `MarkovTarget` the lower end is the
+        sharp one, and the upper end may be a few times larger.
 
     Raises
     ------
@@ -100,13 +110,18 @@ def limit(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
     >>> f"{bounds.limit([4, 3, 2, 1], 10**6, 2**1_843_482):.2e}"
     '9.92e-07'
     """
-    target, n, K = target_and_sizes(pmf, n, K)
+    if isinstance(pmf, MarkovTarget):
+        chain, K = chain_and_size(pmf, n, K, bits)
+        return chain.limit(K)
+    target, n, K = target_and_sizes(pmf, n, K, bits)
     if _plan_that_fits(target, n):
         return partitions.limit(table_of(target, n), mpz(K))
     return _limit_without_table(target, n, K)
 
 
-def llf(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
+def llf(
+    pmf: Pmf, n: SupportsIndex, K: SupportsIndex | None = None, *, bits: SupportsIndex | None = None
+) -> Interval:
     """The divergence of `LLFCode(pmf, n, K=K)`, also where that code is too large to build.
 
     LLF is Algorithm 1 of the paper (Section VI).
@@ -117,15 +132,16 @@ def llf(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
         The target Q.
     n : int
         The letters in a block.
-    K : int
-        The number of messages, from 1 to the number of possible strings.
+    K, bits : int
+        The size, as exactly one of these: the number of messages, or K = 2^bits. K runs from 1 to
+        the number of possible strings.
 
     Returns
     -------
     Interval
         In bits a block. It is tight where a class table takes only a moment. Otherwise it comes
         from the law of the surprisal, and narrows as the surprisal's standard deviation grows;
-        below about 10 bits it is wide. The code's own `divergence()` is always tight.
+        below about 10 bits it is wide. With a class table, the code's own `divergence()` is tight.
 
     Raises
     ------
@@ -140,20 +156,20 @@ def llf(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
     >>> f"{bounds.llf([4, 3, 2, 1], 10_000, 2**18_173):.2e}"
     '1.08e-06'
     """
-    target, n, K = target_and_sizes(pmf, n, K)
+    target, n, K = target_and_sizes(pmf, n, K, bits)
     if _table_is_quick(target, n):
         return llf_by_table.divergence(table_of(target, n), mpz(K))
     return by_spectrum(target, n, K)
 
 
-def most_bits(pmf: Pmf, n: SupportsIndex, max_divergence: Number) -> int:
+def most_bits(pmf: AnyPmf, n: SupportsIndex, max_divergence: Number) -> int:
     """A number of bits a block that no code within the divergence budget exceeds.
 
     It is the most whole bits whose `limit` is not proven to be above the budget.
 
     Parameters
     ----------
-    pmf : Target or sequence of numbers
+    pmf : Target, MarkovTarget or sequence of numbers
         The target Q.
     n : int
         The letters in a block.
@@ -164,7 +180,8 @@ def most_bits(pmf: Pmf, n: SupportsIndex, max_divergence: Number) -> int:
     -------
     int
         No code with more whole bits meets the budget. Where no class table fits, and the limit is
-        too near the budget to tell, this may be a bit more than the limit allows.
+        too near the budget to tell, this may be a bit more than the limit allows. For a
+        `MarkovTarget` near the limit on work, it may be several bits more.
 
     Raises
     ------
@@ -178,9 +195,15 @@ def most_bits(pmf: Pmf, n: SupportsIndex, max_divergence: Number) -> int:
     >>> from ildcore import bounds
     >>> bounds.most_bits([4, 3, 2, 1], 1024, 1e-6)
     1801
+    >>> from ildcore import MarkovTarget
+    >>> bounds.most_bits(MarkovTarget([[95, 5], [30, 70]]), 300, 1e-6)
+    29
     """
-    target, n = as_target(pmf), block_length(n)
+    target = pmf if isinstance(pmf, MarkovTarget) else as_target(pmf)
+    n = block_length(n)
     budget = rational(max_divergence, "max_divergence")
+    if isinstance(target, MarkovTarget):
+        return ChainLimit(target.automaton, n).most_bits(budget)
     at_most = spectrum.most_bits(target, n, budget)
 
     def may_meet(bits: int) -> bool:
@@ -195,7 +218,9 @@ def most_bits(pmf: Pmf, n: SupportsIndex, max_divergence: Number) -> int:
     return first_to_fail - 1
 
 
-def lower(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
+def lower(
+    pmf: Pmf, n: SupportsIndex, K: SupportsIndex | None = None, *, bits: SupportsIndex | None = None
+) -> Interval:
     """The paper's lower bound on the divergence of any code with K messages.
 
     It compares N / K with the mass of the N most likely strings, for the best N that takes whole
@@ -207,8 +232,9 @@ def lower(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
         The target Q.
     n : int
         The letters in a block.
-    K : int
-        The number of messages, from 1 to the number of possible strings.
+    K, bits : int
+        The size, as exactly one of these: the number of messages, or K = 2^bits. K runs from 1 to
+        the number of possible strings.
 
     Returns
     -------
@@ -233,13 +259,15 @@ def lower(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
     >>> f"{bounds.lower([0.89, 0.11], 100, 2**40):.4f}"
     '0.1251'
     """
-    target, n, K = target_and_sizes(pmf, n, K)
+    target, n, K = target_and_sizes(pmf, n, K, bits)
     if _plan_that_fits(target, n):
         return partitions.lower(table_of(target, n), mpz(K))
     return spectrum.lower(target, n, K)
 
 
-def upper(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
+def upper(
+    pmf: Pmf, n: SupportsIndex, K: SupportsIndex | None = None, *, bits: SupportsIndex | None = None
+) -> Interval:
     """The paper's upper bound on the divergence of LLF and MLF, at its best cut.
 
     A cut leaves out some of the most likely classes. If their mass is m, and the most likely string
@@ -251,8 +279,9 @@ def upper(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
         The target Q.
     n : int
         The letters in a block.
-    K : int
-        The number of messages, from 1 to the number of possible strings.
+    K, bits : int
+        The size, as exactly one of these: the number of messages, or K = 2^bits. K runs from 1 to
+        the number of possible strings.
 
     Returns
     -------
@@ -278,7 +307,7 @@ def upper(pmf: Pmf, n: SupportsIndex, K: SupportsIndex) -> Interval:
     >>> f"{bounds.upper([0.89, 0.11], 100, 2**30):.4f}"
     '0.0947'
     """
-    target, n, K = target_and_sizes(pmf, n, K)
+    target, n, K = target_and_sizes(pmf, n, K, bits)
     if _plan_that_fits(target, n):
         return partitions.upper(table_of(target, n), mpz(K))
     return spectrum.upper(target, n, K)

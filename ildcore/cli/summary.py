@@ -6,13 +6,27 @@ from typing import Any
 
 from .. import bounds
 from .._support.progress import working
+from .._support.rationals import rational
 from ..codes.common.base import Code
 from ..codes.variable.code import VariableLengthCode
 from ..errors import LimitError
+from ..measures.chain_limit import ChainLimit
 from ..measures.interval import as_real, decimal, interval
+from ..measures.quick_limit import QUICK_CHAIN_WORK
 from ..targets.iid import Target
 
 _KILOBYTE_BITS = 8000
+
+
+def _most_bits(code: Code, budget: Any) -> int:
+    """`bounds.most_bits`. For a chain it does only as much work as takes a moment."""
+    if isinstance(code.target, Target):
+        return bounds.most_bits(code.target, code.n, budget)
+    try:
+        limit = ChainLimit(code.target.automaton, code.n, QUICK_CHAIN_WORK)
+    except LimitError:
+        raise LimitError("it would take a while; bounds.most_bits may find it") from None
+    return limit.most_bits(rational(budget, "--max-divergence"))
 
 
 def _gap(code: Code[Any], budget: Any) -> str:
@@ -22,7 +36,7 @@ def _gap(code: Code[Any], budget: Any) -> str:
         return "unknown, as the code's divergence has no bound; give --max-divergence"
     try:
         with working("finding the limit"):
-            most = bounds.most_bits(code.target, code.n, budget)
+            most = _most_bits(code, budget)
     except LimitError as error:
         return f"unknown: {error}"
     gap = most - code.bits
@@ -58,8 +72,7 @@ def summary(code: Code | VariableLengthCode, budget: Any = None) -> str:
             entropy_name: entropy_text,
             "divergence": _block_divergence(code),
         }
-        if is_iid:
-            lines["to the limit"] = _gap(code, budget)
+        lines["to the limit"] = _gap(code, budget)
     else:
         rate = entropy
         lines = {

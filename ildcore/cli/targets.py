@@ -66,7 +66,7 @@ def read(options: argparse.Namespace) -> tuple[Target | MarkovTarget, Symbols | 
 def check_method(target: Target | MarkovTarget, method: str) -> None:
     """Refuse, in the words of the command line, a method that needs independent letters."""
     with_memory = [name for name, kind in KINDS.items() if kind.read_target is not as_target]
-    if isinstance(target, MarkovTarget) and method not in ("auto", "best", *with_memory):
+    if isinstance(target, MarkovTarget) and method not in ("auto", "best", "limit", *with_memory):
         raise ILDError(
             f"the method {method} needs independent letters, as from --sample with --order 0; a "
             f"target with memory takes the methods {' and '.join(reversed(with_memory))}"

@@ -1,16 +1,26 @@
-"""The limit for codes that have no class table of their own."""
+"""The limit where it is only a side figure: for `verify`, and beside a designed code."""
 
 from gmpy2 import mpz
 
 from ..classes.table import Plan, table_of
 from ..errors import LimitError, OutOfMemoryError
 from ..targets.iid import Target
+from ..targets.markov import MarkovTarget
 from . import partitions, spectrum
+from .chain_limit import ChainLimit
 from .interval import ZERO, Interval
 
+QUICK_CHAIN_WORK = 1 << 28
+"""The work for the limit of a chain, where nobody has asked for that limit itself."""
 
-def quick_limit(target: Target, n: int, K: int) -> Interval:
-    """The limit, by whichever way is quick. If none is, it gives zero, which is a lower end too."""
+
+def quick_limit(target: Target | MarkovTarget, n: int, K: int) -> Interval:
+    """The limit, by whichever way is quick. If none is, it gives zero, which is a lower end too.
+
+    Where a chain is too large for that, it raises a `LimitError`.
+    """
+    if isinstance(target, MarkovTarget):
+        return ChainLimit(target.automaton, n, QUICK_CHAIN_WORK).limit(K)
     try:
         if Plan(target, n).is_small:
             return partitions.limit(table_of(target, n), mpz(K))

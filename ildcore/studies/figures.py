@@ -52,6 +52,7 @@ _BUDGET = 1e-6
 _SHAPING_BUDGET = 0.01
 _FIRST_BITS_AND_STEP = {1000: (330, 10), 10_000: (4400, 25)}  # where not every size is drawn
 _LONGEST_MLF = 1000  # of the lengths of `rates`; past it, the upper bound takes its place
+_LONGEST_CHAIN_LIMIT = 1 << 13  # past it, each point of `memory` would take seconds
 _LONGEST_LLF = 4096  # of the overview's lengths, the last that LLF reaches for FOUR
 
 
@@ -227,7 +228,11 @@ def memory() -> Any:
         codes = [most_bits_within(bursts, n, budget, "markov") for n in MEMORY_LENGTHS]
         heights = [code.rate if code else 0 for code in codes]
         label = f"MarkovCode, D ≤ $10^{{{power}}}$"
-        axes.semilogx(MEMORY_LENGTHS, heights, style, markersize=4, label=label)
+        [line] = axes.semilogx(MEMORY_LENGTHS, heights, style, markersize=4, label=label)
+        lengths = [n for n in MEMORY_LENGTHS if n <= _LONGEST_CHAIN_LIMIT]
+        limits = [bounds.most_bits(bursts, n, budget) / n for n in lengths]
+        axes.plot(lengths, limits, "--", color=line.get_color(), linewidth=1)
+    axes.plot([], [], "k--", linewidth=1, label="the limit at that divergence")
     axes.set(xlabel=LENGTH, ylabel="rate (bits a letter)", ylim=(0, 0.4))
     axes.legend(loc="lower right", framealpha=1)
     return figure

@@ -14,7 +14,9 @@ from ..codes.common.size import messages
 from ..errors import ILDError, LimitError
 from ..kinds import KINDS
 from ..measures.interval import Interval
+from ..targets.base import BaseTarget
 from ..targets.iid import Target, as_target
+from ..targets.markov import MarkovTarget
 
 BOUNDS = {"lower": bounds.lower, "limit": bounds.limit, "upper": bounds.upper}
 SWEEP_METHODS = (*KINDS, *BOUNDS)
@@ -65,12 +67,12 @@ def options_of(name: str) -> dict[str, str]:
     return {option.name: option.value for option in options if option.value in _READERS}
 
 
-def _messages(target: Target, n: int, bits: int) -> int:
+def _messages(target: BaseTarget, n: int, bits: int) -> int:
     """2^bits, also past the limit on a code's ranks, which does not bind the bounds."""
     try:
-        return messages(n, target.support_size, bits, None, None)
+        return messages(n, target.branching, bits, None, None)
     except LimitError:
-        if bits > n * target.support_size.bit_length():
+        if bits > n * target.branching.bit_length():
             raise
         return 1 << bits
 
@@ -90,11 +92,13 @@ class SweepMethod(NamedTuple):
         """Refuse a sort of target that the method does not take."""
         if self.name in KINDS:
             KINDS[self.name].read_target(target)
-        else:
+        elif self.name != "limit":
             as_target(target)
 
     def reads_table(self, target: Any, n: int) -> bool:
         """Whether it reads a class table that may be large."""
+        if isinstance(target, MarkovTarget):
+            return False
         try:
             kind = KINDS.get(self.name)
             # A bound reads the table, unless it is the one for the typical set.

@@ -170,7 +170,8 @@ def plot_bits(
     Parameters
     ----------
     pmf : Target, MarkovTarget or sequence
-        The target. A `MarkovTarget` takes the method "markov". It has no limit, so n H stands in.
+        The target. A `MarkovTarget` takes the method "markov". If it is too large for its limit at
+        every length, n H stands in.
     ns : iterable of int
         Block lengths.
     max_divergence : number
@@ -202,6 +203,9 @@ def plot_bits(
     figure = new_figure(caption(target), 2, 1, size=(8, 6.4))
     checked = [check_method(method) for method in as_list(methods)]
     curves, limits = _bits_and_limits(target, lengths, max_divergence, checked)
+    has_limit = not all(map(math.isnan, limits))
+    if not has_limit:
+        limits = [n * target.entropy for n in lengths]
 
     upper, lower = figure.axes
     upper.loglog(lengths, [n * target.entropy for n in lengths], "k:", label="n H")
@@ -211,7 +215,6 @@ def plot_bits(
         distances = [most - bits for most, bits in zip(limits, curves[method])]
         upper.plot(lengths, curves[method], **style)
         lower.plot(lengths, distances, **style)
-    has_limit = isinstance(target, Target)
     if has_limit:
         heights = [most or math.nan for most in limits]  # a logarithmic axis has no 0
         upper.plot(lengths, heights, "k-.", linewidth=1, label="limit")
@@ -249,11 +252,9 @@ def _bits_and_limits(
 
 
 def _limit(target: Target | MarkovTarget, n: int, budget: Number) -> float:
-    """The bits from which `plot_bits` measures the distance, or NaN if they cannot be found."""
+    """The most bits that any code has, or NaN if they cannot be found."""
     try:
-        if isinstance(target, Target):
-            return bounds.most_bits(target, n, budget)
-        return n * target.entropy
+        return bounds.most_bits(target, n, budget)
     except ILDError:
         return math.nan
 

@@ -293,5 +293,5 @@ def test_a_sweep_takes_both_sources(run):
     assert found["markov"] == pytest.approx(float(exact))
     assert list(rows("--sample book --order 2")) == ["markov", "variable"]
     assert list(rows("--sample book --order 0 --methods range")) == ["range"]
-    assert "--order 0" in run("sweep --sample book -n 10 --methods limit", 1)
+    assert "--order 0" in run("sweep --sample book -n 10 --methods upper", 1)
     assert "would be lost" in run("sweep --sample book -n 10 --csv book", 1)

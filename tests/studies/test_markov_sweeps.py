@@ -9,6 +9,7 @@ from ildcore import (
     MarkovCode,
     MarkovTarget,
     VariableLengthCode,
+    bounds,
     design,
     plot_bits,
     plot_divergence,
@@ -53,5 +54,13 @@ def test_the_plots():
     assert [text.get_text() for text in legend.texts][2:] == ["markov", "variable"]
     upper, lower = plot_bits(CHAIN, [200], 1e-3, "markov").axes
     bits = design(CHAIN, 200, 1e-3).bits
-    assert [line.get_label() for line in upper.lines] == ["n H", "markov"]
-    assert list(lower.lines[0].get_ydata()) == [200 * CHAIN.entropy - bits]
+    assert [line.get_label() for line in upper.lines] == ["n H", "markov", "limit"]
+    assert list(lower.lines[0].get_ydata()) == [bounds.most_bits(CHAIN, 200, 1e-3) - bits]
+
+
+def test_the_limit_of_a_chain_in_a_sweep():
+    target = MarkovTarget([[95, 5], [30, 70]])
+    found, too_many, too_long, _ = sweep(target, [40, 10**6], [0.2, 2], ["limit"])
+    limit = bounds.limit(target, 40, bits=8)
+    assert (found["lo"], found["hi"]) == (limit.lo, limit.hi)
+    assert "more than" in too_many["error"] and "too long" in too_long["error"]

@@ -67,4 +67,7 @@ def advice(code: Code | None) -> str | None:
     entropy = code.counts.mean_surprisal
     if 2 * code.bits >= entropy:
         return None
-    return f"this code carries {code.bits:,} of the about {entropy:,.0f} bits in a block. {cause}"
+    return (
+        f"this code carries {code.bits:,} of the about {entropy:,.0f} bits in a block, and "
+        f"bounds.most_bits tells how many any block code can. {cause}"
+    )
