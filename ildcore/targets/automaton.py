@@ -51,6 +51,15 @@ def by_state_and_letter(tails: Indices, letters: Indices) -> Indices:
     return np.argsort(keys, kind="stable").astype(np.int32)
 
 
+def has_fixed_route(offsets: Indices, heads: Indices) -> bool:
+    """Whether all edges of each state lead to one next state, as in a cycle of pmfs.
+
+    The position in a word then fixes the state, whatever the letters are.
+    """
+    first_heads = heads[offsets[:-1]]
+    return np.array_equal(heads, np.repeat(first_heads, np.diff(offsets)))
+
+
 class Automaton(Frozen):
     """The edges of state s are offsets[s] .. offsets[s + 1] - 1, by rising letter.
 

@@ -19,7 +19,7 @@ from .._support.arrays import Floats, Indices
 from .._support.frozen import lazy
 from ..errors import LimitError
 from . import elimination
-from .automaton import Weights
+from .automaton import Weights, has_fixed_route
 
 # These five decide the default start of a matrix, which codes store. They must never change.
 AGREEMENT = 1e-12
@@ -151,8 +151,7 @@ class ClosedClass:
     @lazy
     def _is_ring(self) -> bool:
         """Whether each state has just one next state. Then all have the same mass."""
-        first_heads = self._heads[self._offsets[:-1]]
-        return np.array_equal(self._heads, self._for_each_edge(first_heads))
+        return has_fixed_route(self._offsets, self._heads)
 
     @lazy
     def _chances(self) -> Floats:

@@ -17,7 +17,7 @@ from ..._support.frozen import lazy
 from ..._support.progress import working
 from ...errors import LimitError
 from ...limits import MAX_STEERING_WORK
-from ...targets.automaton import Automaton
+from ...targets.automaton import Automaton, has_fixed_route
 from ..tiling.shares import Shares, shares_of
 
 # The format's constants for the period.
@@ -32,11 +32,6 @@ _SURPRISAL_WORK = 1 << 25
 _LEAST_SURPRISAL_LETTERS = 16
 
 
-def _is_by_position(chain: Automaton) -> bool:
-    """Whether the position fixes the state, as in a cycle of pmfs."""
-    return bool((chain.heads == chain.heads[chain.offsets[chain.tails]]).all())
-
-
 def period_of(chain: Automaton, n: int) -> int:
     """T, the letters in a period.
 
@@ -47,7 +42,7 @@ def period_of(chain: Automaton, n: int) -> int:
     wanted = states * max(_LEAST_LETTERS_A_STATE, _USUAL_PERIOD // states)
     period = min(wanted, _MOST_COUNTS // states, _MOST_TERMS // edges)
     one_cycle_fits = states**2 <= _MOST_COUNTS and states * edges <= _MOST_TERMS_OF_A_CYCLE
-    if one_cycle_fits and _is_by_position(chain):
+    if one_cycle_fits and has_fixed_route(chain.offsets, chain.heads):
         period = states * max(1, period // states)
     return min(n, period)
 
@@ -109,7 +104,8 @@ class Counts:
     def mean_surprisal(self) -> float:
         """About the mean surprisal of n letters of the target, in bits. It decides no codeword."""
         chain = self.chain
-        work_a_letter = chain.states if _is_by_position(chain) else len(chain.heads)
+        is_cycle = has_fixed_route(chain.offsets, chain.heads)
+        work_a_letter = chain.states if is_cycle else len(chain.heads)
         letters = min(self.n, max(_LEAST_SURPRISAL_LETTERS, _SURPRISAL_WORK // work_a_letter))
         return self.n * float((chain.edge_frequencies(letters) * chain.surprisals).sum())
 
