@@ -83,6 +83,14 @@ def whole_numbers(values: ArrayLike, name: str) -> NDArray[Any]:
     return array
 
 
+def flat_whole_numbers(values: ArrayLike, name: str) -> NDArray[Any]:
+    """`whole_numbers` with exactly one axis."""
+    array = whole_numbers(values, name)
+    if array.ndim != 1:
+        raise ILDError(f"{name} has the shape {array.shape}; give one flat array")
+    return array
+
+
 def blocks_of(array: NDArray[Any], length: int, name: str) -> NDArray[Any]:
     """Shape (..., j * length) as one block a row."""
     if array.shape[-1] == 0 or array.shape[-1] % length:

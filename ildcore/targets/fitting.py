@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._kernels.automata import graph, ngrams
-from .._support.arrays import Indices, Letters, outside, whole_numbers
+from .._support.arrays import Indices, Letters, flat_whole_numbers, outside
 from .._support.showing import show
 from ..errors import ILDError, LimitError, OutOfMemoryError
 from ..limits import MAX_FIT_WORK, MAX_LETTERS
@@ -55,11 +55,9 @@ def of_sample(letters: ArrayLike, order: int) -> tuple[Automaton, float]:
 def _checked(letters: ArrayLike, order: int) -> Letters:
     """The sample as a flat array of letters, in whatever dtype it has."""
     try:
-        sample = whole_numbers(letters, "letters")
+        sample = flat_whole_numbers(letters, "letters")
     except TypeError as error:
         raise TypeError(f"{error}; Alphabet.to_letters turns symbols into letters") from None
-    if sample.ndim != 1:
-        raise ILDError(f"letters has the shape {sample.shape}; give one flat sample")
     if len(sample) < max(order, 1):
         advice = "give a longer one, or a lower order" if len(sample) else "give a longer one"
         raise ILDError(

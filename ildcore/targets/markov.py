@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.arrays import Letters, whole_numbers
+from .._support.arrays import Letters, flat_whole_numbers
 from .._support.frozen import lazy
 from .._support.integers import integer
 from .._support.progress import working
@@ -220,8 +220,7 @@ class MarkovTarget(BaseTarget):
         >>> MarkovTarget([[1, 1], [1, 0]], start=[1, 1]).surprisal([1, 0, 0])
         2.0
         """
-        if (sequence := whole_numbers(letters, "letters")).ndim != 1:
-            raise ILDError(f"letters has the shape {sequence.shape}; give one flat sequence")
+        sequence = flat_whole_numbers(letters, "letters")
         path = self.automaton.path_of(sequence)
         return (
             float(self.automaton.surprisals[path].sum()) if len(path) == len(sequence) else math.inf

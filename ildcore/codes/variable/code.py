@@ -135,7 +135,8 @@ class VariableLengthCode(Described):
         >>> code.decode_bits(code.encode_bits([1, 0, 1, 1]))[:4].tolist()
         [1, 0, 1, 1]
         """
-        row = arrays.as_bits(_flat(bits, "bits")[None])[0]
+        given = arrays.flat_whole_numbers(bits, "bits")
+        (row,) = arrays.as_bits(given[np.newaxis])
         in_bytes, last_bits = np.split(row, [len(row) - len(row) % 8])
         starts = range(0, len(in_bytes), _PART_BITS)
         parts = (np.packbits(in_bytes[at : at + _PART_BITS]).tobytes() for at in starts)
@@ -165,7 +166,8 @@ class VariableLengthCode(Described):
         >>> VariableLengthCode([5, 2, 1]).decode_bits([0, 0, 2]).tolist()
         [0, 1]
         """
-        return Settler(self._walk()).settled_bits(_flat(letters, "letters"))
+        cover = arrays.flat_whole_numbers(letters, "letters")
+        return Settler(self._walk()).settled_bits(cover)
 
     def divergence(self, n: SupportsIndex) -> Interval:
         """Enclose the divergence of the first n letters from the source, which rounding causes.
@@ -273,10 +275,3 @@ class VariableLengthCode(Described):
     def __repr__(self) -> str:
         options = display.keywords(self._options(), self.schema)
         return f"VariableLengthCode({', '.join([repr(self.target), *options])})"
-
-
-def _flat(values: ArrayLike, name: str) -> Letters:
-    array = arrays.whole_numbers(values, name)
-    if array.ndim != 1:
-        raise ILDError(f"{name} has the shape {array.shape}; give one flat array")
-    return array
