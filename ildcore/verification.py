@@ -31,7 +31,8 @@ def verify(code: Described) -> Report:
 
     Notes
     -----
-    Small LLF and MLF codes are held against the paper's Algorithm 1, string by string.
+    Small LLF and MLF codes are held against the paper's Algorithm 1, string by string. A report
+    with no failure always has a line on the divergence. docs/guarantees.md says how to read it.
 
     Examples
     --------

@@ -1,10 +1,29 @@
 import numpy as np
 import pytest
+from damages import CODES, code_of
+from gmpy2 import mpfr
 from helpers import BINARY, FOUR, ZOO
 from marks import mostly_thorough
 
-from ildcore import CCDM, ClasswiseCode, LLFCode, MLFCode, OptimalDM, ProductDM, ShellDM, verify
+from ildcore import (
+    CCDM,
+    ClasswiseCode,
+    Interval,
+    LimitError,
+    LLFCode,
+    MarkovCode,
+    MarkovTarget,
+    MLFCode,
+    OptimalDM,
+    ProductDM,
+    RangeCode,
+    ShellDM,
+    VariableLengthCode,
+    verify,
+)
 from ildcore.classes.table import ClassTable, Plan
+from ildcore.kinds import KINDS
+from ildcore.measures import quick_limit
 
 SMALL = [
     lambda: LLFCode([4, 2, 1], 5, K=7),
@@ -89,3 +108,54 @@ def test_a_wrong_coder_is_caught():
     assert failed(code) == "class edges"
     with pytest.raises(TypeError):
         verify(np.zeros(3))
+
+
+def line_on_the_divergence(code):
+    report = verify(code)
+    names = ("limit <= D", "limit <= D <= upper", "sum of divergences", "divergence")
+    [check] = [check for check in report.checks if check.name in names]
+    assert report.ok
+    return check
+
+
+@pytest.mark.parametrize("name", [name for name in CODES if name != "any kind"])
+def test_each_kind_says_how_its_divergence_was_checked(name):
+    assert line_on_the_divergence(code_of(name)).scope != "not run"
+
+
+def test_a_large_markov_code_is_held_against_the_limit():
+    bursts = MarkovTarget([[95, 5], [30, 70]], start=[6, 1])
+    trials = dict(KINDS["markov"].checks(MarkovCode(bursts, 1000, bits=176)))
+    scope, detail = trials["limit <= D"]()
+    limit, divergence = map(float, detail.split(" <= "))
+    assert scope == "full" and 0 < limit < divergence <= 1e-6
+
+
+def test_the_divergence_of_a_model_is_said_to_be_unchecked():
+    check = line_on_the_divergence(VariableLengthCode(lambda letters: [3, 1]))
+    assert check.scope == "not run" and "model" in check.detail
+
+
+def test_a_limit_that_is_too_much_work_is_not_reported_as_checked(monkeypatch):
+    def refuse(*_):
+        raise LimitError("too much work; choose a smaller n")
+
+    monkeypatch.setattr(quick_limit, "QUICK_CHAIN_WORK", 1)
+    assert line_on_the_divergence(code_of("markov")).scope == "not run"
+    monkeypatch.setattr(quick_limit.partitions, "limit", refuse)
+    code = RangeCode([9, 1], 7, bits=2)
+    assert line_on_the_divergence(code)[2:] == ("not run", "too much work")
+    assert code.divergence().lo == 0
+
+
+def test_a_limit_that_says_nothing_is_not_reported_as_checked(monkeypatch):
+    monkeypatch.setattr(quick_limit.partitions, "limit", lambda *_: Interval(mpfr(0), mpfr(1)))
+    assert line_on_the_divergence(code_of("ccdm")).scope == "not run"
+
+
+def test_a_comparison_with_infinity_is_not_reported_as_checked():
+    code = ClasswiseCode([12, 2, 1], 5, bits=2)
+    scopes = {check.name: check.scope for check in verify(code).checks}
+    assert scopes["D <= moment bound"] == "not run" and scopes["limit <= D"] == "full"
+    vars(code)["_known_divergence"] = Interval(mpfr(0), mpfr("inf"))
+    assert line_on_the_divergence(code).scope == "not run"

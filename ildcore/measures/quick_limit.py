@@ -3,29 +3,20 @@
 from gmpy2 import mpz
 
 from ..classes.table import Plan, table_of
-from ..errors import LimitError, OutOfMemoryError
 from ..targets.iid import Target
 from ..targets.markov import MarkovTarget
 from . import partitions, spectrum
 from .chain_limit import ChainLimit
-from .interval import ZERO, Interval
+from .interval import Interval
 
 QUICK_CHAIN_WORK = 1 << 28
 """The work for the limit of a chain, where nobody has asked for that limit itself."""
 
 
 def quick_limit(target: Target | MarkovTarget, n: int, K: int) -> Interval:
-    """The limit, by whichever way is quick. If none is, it gives zero, which is a lower end too.
-
-    Where a chain is too large for that, it raises a `LimitError`.
-    """
+    """The limit, by whichever way is quick. If none is, it raises a `LimitError`."""
     if isinstance(target, MarkovTarget):
         return ChainLimit(target.automaton, n, QUICK_CHAIN_WORK).limit(K)
-    try:
-        if Plan(target, n).is_small:
-            return partitions.limit(table_of(target, n), mpz(K))
-        return spectrum.limit(target, n, K)
-    except OutOfMemoryError:
-        raise
-    except LimitError:
-        return ZERO
+    if Plan(target, n).is_small:
+        return partitions.limit(table_of(target, n), mpz(K))
+    return spectrum.limit(target, n, K)

@@ -1,11 +1,13 @@
 """Checks of the classwise code."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from gmpy2 import mpq
 
 from ..._support.decimals import format_number
+from ...errors import LimitError
 from ..common import checks, table_checks
 from ..common.checks import String
 from ..common.report import Finding, Trial, expect, full, sampled
@@ -38,6 +40,8 @@ def _edges(code: ClasswiseCode) -> Finding:
 def _below_moment_bound(code: ClasswiseCode) -> Finding:
     """Check the sum over the classes against the moment bound."""
     bound = moment.divergence(code.target, code.n, code.K)
+    if bound.hi == math.inf:
+        raise LimitError("the moment bound is infinite for so many messages")
     divergence = code.divergence()
     expect(divergence.lo <= bound.hi, f"D is in {divergence}, above the bound {bound}")
     return full(" <= ".join(format_number(value.hi, ".6Ug") for value in (divergence, bound)))

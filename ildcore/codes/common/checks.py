@@ -5,6 +5,7 @@ from definitions in plain gmpy2, and not through the kernels that it checks.
 """
 
 import copy
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -18,9 +19,9 @@ from ..._support.arrays import Letters, letter_dtype
 from ..._support.decimals import format_number
 from ..._support.showing import show
 from ...classes.strings import are_few
+from ...errors import LimitError
 from ...measures.interval import Interval, in_bits
 from ...measures.quick_limit import quick_limit
-from ...targets.iid import Target
 from ...targets.markov import automaton_of
 from .base import Code
 from .described import Described
@@ -97,19 +98,21 @@ def _log(value: mpq) -> Real:
     return enclosed.log()
 
 
-def expect_divergence(code: Code, sent: Iterable[tuple[mpq, mpq]]) -> None:
-    """Check `divergence()` against its definition, the sum of P ln(P / Q^n) over the words.
-
-    `sent` has the pair (P, Q^n) for each word.
-    """
+def nats_by_definition(pairs: Iterable[tuple[mpq, mpq]]) -> Real:
+    """The divergence of P from Q, as the sum of P ln(P / Q) over these pairs (P, Q)."""
     nats = real(0, _DIRECT_PRECISION)
-    total = mpq(0)
-    for p, q in sent:
+    for p, q in pairs:
         if p:
-            total += p
             nats += _log(p / q) * p.numerator / p.denominator
+    return nats
+
+
+def expect_divergence(code: Code, sent: Iterable[tuple[mpq, mpq]]) -> None:
+    """Check `divergence()` against its definition. `sent` has the pair (P, Q^n) for each word."""
+    pairs = list(sent)
+    total = sum((p for p, _ in pairs), mpq(0))
     expect(total == 1, f"the words' probabilities sum to {show(total)}")
-    direct = in_bits(nats)
+    direct = in_bits(nats_by_definition(pairs))
     claimed = code.divergence()
     overlap = direct.lo <= claimed.hi and claimed.lo <= direct.hi
     expect(overlap, f"divergence() gives {claimed}, and the definition {direct}")
@@ -144,13 +147,19 @@ def _round_trips(code: Code, count: int) -> Finding:
 
 
 def above_limit(code: Code[Any], limit: Interval | None = None) -> Finding:
-    """Check that D is not below the limit. A code with a class table passes the tight one."""
+    """Check that D is not below the limit. A code with a class table passes the tight one.
+
+    The check does not run if the limit is too much work, or if the comparison could not fail.
+    """
     if limit is None:
         limit = quick_limit(code.target, code.n, code.K)
+    if limit.lo == 0 < limit.hi:
+        raise LimitError("no lower end above zero was found for the limit")
     divergence = code.divergence()
+    if divergence.hi == math.inf:
+        raise LimitError("the divergence has no finite upper end")
     expect(limit.lo <= divergence.hi, f"D is in {divergence}, below the limit {limit}")
-    shown = limit if limit.lo else 0
-    return full(f"{shown:.6g} <= {format_number(divergence.hi, '.6Ug')}")
+    return full(f"{format_number(limit.lo, '.6g')} <= {format_number(divergence.hi, '.6Ug')}")
 
 
 def trials(code: Code, count: int | None = None) -> Iterator[Trial]:
@@ -180,8 +189,7 @@ def _message_sets(code: Code, strings: list[String]) -> None:
 
 def trials_of_any_code(code: Code) -> Iterator[Trial]:
     """What `verify` tries for a kind that registers no checks of its own."""
-    if isinstance(code.target, Target):
-        yield "limit <= D", lambda: above_limit(code)
+    yield "limit <= D", lambda: above_limit(code)
     yield from trials(code)
     yield from if_small(code, "message sets", lambda strings: _message_sets(code, strings))
 

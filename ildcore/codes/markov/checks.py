@@ -72,6 +72,7 @@ def trials(code: MarkovCode) -> Iterator[Trial]:
     yield "shares", lambda: tiling_checks.shares_of_states(counts.shares)
     yield "counts", lambda: _counts(counts)
     yield "intervals", lambda: _intervals(code)
+    yield "limit <= D", lambda: checks.above_limit(code)
     yield from checks.trials(code)
     if checks.has_few_strings(code):
         yield "tiling", lambda: tiling_checks.tiles(code, MarkovTiling(counts, code.bits))

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias, cast
 
 from gmpy2 import mpq, mpz
 
+from ..._support.decimals import format_number
 from ..._support.showing import show
 from ...measures import partitions
 from ..common import checks, table_checks
@@ -49,7 +50,7 @@ def _bounds(code: PartitionedCode) -> Finding:
     _, from_below = checks.above_limit(code, partitions.limit(code.table, mpz(code.K)))
     upper, divergence = partitions.upper(code.table, mpz(code.K)), code.divergence()
     expect(divergence.lo <= upper.hi, f"D is in {divergence}, above the upper bound {upper}")
-    return full(f"{from_below} <= {upper:.6g}")
+    return full(f"{from_below} <= {format_number(upper.hi, '.6g')}")
 
 
 def _edges(code: PartitionedCode, message_at: MessageAt | None) -> Finding:

@@ -18,8 +18,8 @@ from ..._support.randomness import Source
 from ..._support.rationals import Number
 from ..._support.showing import show
 from ...classes.strings import are_few
-from ...errors import ILDError
-from ...measures.interval import Interval, in_bits
+from ...errors import ILDError, LimitError, OutOfMemoryError
+from ...measures.interval import ZERO, Interval, in_bits
 from ...measures.quick_limit import quick_limit
 from ...targets.iid import Pmf, Target, as_target
 from ..common import one_to_many
@@ -156,7 +156,13 @@ class RangeCode(Code[Target]):
 
     def _divergence(self) -> Interval:
         upper = in_bits(RangeBound(self.steps, self.n).nats(self.bits))
-        return Interval(quick_limit(self.target, self.n, self.K).lo, upper.hi)
+        try:
+            limit = quick_limit(self.target, self.n, self.K)
+        except OutOfMemoryError:
+            raise
+        except LimitError:
+            limit = ZERO  # which is a lower end too
+        return Interval(limit.lo, upper.hi)
 
     def _letter_pmf(self) -> Floats:
         """From all words if they are few. Else from P', whose letters follow Q or are uniform."""
