@@ -4,17 +4,18 @@ Each message divides its M = 2^B slots among its strings, as docs/format.md lays
 dealt out until a word or a figure needs it, so a code that only decodes pays nothing.
 """
 
+import math
 from collections.abc import Callable
 
 from gmpy2 import mpz
 
 from ..._kernels.arithmetic.memory import require
+from ..._kernels.arithmetic.portable import log2
 from ..._kernels.arithmetic.reals import Real
 from ..._kernels.coders.resolution import ResolutionEncoder
 from ..._kernels.tables.allotments import Allotments, LLFAllotments
 from ..._kernels.tables.slot_sums import SlotSums, Totals
 from ..._support.arrays import Floats
-from ..._support.floats import log2
 from ..._support.frozen import lazy
 from ...classes.slots import search_bytes
 from ...classes.table import ClassTable
@@ -33,7 +34,6 @@ _MOST_SAMPLES = 512
 # A message of the second number of bits adds a step for each such length of M.
 _SHORT_M_BITS = 512
 _LONG_K_BITS = 8192
-_PRODUCT_EXPONENT = 1.5  # a product of two numbers takes about their length to this power
 
 _KEPT_SEARCH_BYTES = MAX_CACHE_BYTES // 4  # the encoder keeps a search's memory up to this size
 
@@ -96,7 +96,8 @@ class ResolutionCode:
         last_run = allotments.runs - 1
         in_reach = max(allotments.in_reach(middle_run), allotments.in_reach(last_run), key=len)
         length = self.bits / _SHORT_M_BITS
-        steps_a_class = 1 + length**_PRODUCT_EXPONENT + length * log2(self.K) / _LONG_K_BITS
+        of_a_product = length * math.sqrt(length)  # about the time for two numbers of that length
+        steps_a_class = 1 + of_a_product + length * log2(self.K) / _LONG_K_BITS
         splits = in_reach[-1] + 1  # the classes up to the last one in reach
         return min(allotments.runs, splits + 1), len(in_reach) * steps_a_class
 

@@ -6,7 +6,7 @@ k slots, and would ideally have t = K M p.
 
 Much of the work is on the table's base-2 logarithms, in floats. A name that begins with `log_` is
 such a logarithm. A float enters a bound only after it is moved to the safe side, by one of the
-margins below.
+margins below. Logarithms and powers come from `portable`, so the ends are alike on every machine.
 """
 
 import math
@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpz
 
+from ..._kernels.arithmetic.portable import LN2, exp2, log, log2, running_log_sums
 from ..._kernels.arithmetic.reals import Real, real
 from ..._support.arrays import Floats
-from ..._support.floats import log2
 from ...classes.table import ClassTable
 from ...measures.effort import Effort
 from ...measures.interval import PRECISION, Interval, as_real
@@ -26,7 +26,7 @@ from ...measures.masses import Masses, log_heads, log_sum, log_tails
 SLACK = 2.0**-8
 """The margin of a logarithm, in bits.
 
-The table's logarithms are right to within 2^-9. What numpy adds to that error, in a sum of up to
+The table's logarithms are right to within 2^-9. What floats add to that error, in a sum of up to
 2^24 positive terms, is below 2^-20.
 """
 _CANCELLATION = 2.0**-40
@@ -48,7 +48,7 @@ _LOG_NO_SLOT = -10
 _LOG_PRICE_TOLERANCE = SLACK / 4  # where the bisection for the price stops
 _LOG_TINY = -30  # below this, ln(1 + x) is taken as x
 
-_LOG_E = math.log2(math.e)
+_LOG_E = 1 / LN2
 _FLOAT_PLACES = 52  # the bits of a float after its point
 _ZERO = real(0, PRECISION)
 _HALF = real(1, PRECISION, -1)
@@ -75,10 +75,10 @@ def enclosure(table: ClassTable, K: int, bits: int, ideal: Interval) -> Real:
     return lower.lower().hull(upper.upper())
 
 
-def _power_of_two(log: float) -> Real:
-    """2^log, to nearly all digits of a float. The error is far within SLACK."""
-    whole = math.floor(log)
-    mantissa = int(2.0 ** (log - whole + _FLOAT_PLACES))
+def _power_of_two(exponent: float) -> Real:
+    """2^exponent, to nearly all digits of a float. The error is far within SLACK."""
+    whole = math.floor(exponent)
+    mantissa = int(exp2(exponent - whole + _FLOAT_PLACES))
     return real(mantissa, PRECISION, whole - _FLOAT_PLACES)
 
 
@@ -126,15 +126,15 @@ def _by_whole_slots(masses: Masses, log_ideal_slots: Floats) -> Real:
     numbers k next to t. A string with no slot adds p, and so does each string outside S.
     """
     has_few = log_ideal_slots < _LOG_MANY_SLOTS
-    t = np.exp2(np.maximum(log_ideal_slots[has_few], _LOG_NO_SLOT))
+    t = exp2(np.maximum(log_ideal_slots[has_few], _LOG_NO_SLOT))
     costs = np.ones(len(t))  # in units of p, for k = 0
     for k in _nearest_slots(t):
         # Of all that t may truly be, the value nearest to k costs least.
-        cheapest_t = np.clip(k, t * 2**-SLACK, t * 2**SLACK)
+        cheapest_t = np.clip(k, t * exp2(-SLACK), t * exp2(SLACK))
         x = k / cheapest_t
-        costs = np.minimum(costs, x * np.log(x) - x + 1 - _CANCELLATION)
+        costs = np.minimum(costs, x * log(x) - x + 1 - _CANCELLATION)
     is_positive = costs > 0
-    log_terms = masses.table.log_masses[has_few][is_positive] + np.log2(costs[is_positive])
+    log_terms = masses.table.log_masses[has_few][is_positive] + log2(costs[is_positive])
     return masses.outside + _sum_from_below(log_terms)
 
 
@@ -181,12 +181,12 @@ def _log_gains(log_st: Floats, bits: int) -> Floats:
     log_gains = log_st.copy()
     # If s t is M or more, the best k is M.
     is_full = log_st >= bits
-    log_gains[is_full] = bits + np.log2(1 + (log_st[is_full] - bits) / _LOG_E)
+    log_gains[is_full] = bits + log2(1 + (log_st[is_full] - bits) / _LOG_E)
     # If s t is small, the best k is one of the two whole numbers next to it.
     has_few = log_st < min(bits, _LOG_MANY_SLOTS)
-    st = np.exp2(log_st[has_few])
-    at_floor, at_ceiling = (k * (1 + np.log(st / k)) for k in _nearest_slots(st))
-    log_gains[has_few] = np.log2(np.maximum(np.maximum(at_floor, at_ceiling), _CANCELLATION))
+    st = exp2(log_st[has_few])
+    at_floor, at_ceiling = (k * (1 + log(st / k)) for k in _nearest_slots(st))
+    log_gains[has_few] = log2(np.maximum(np.maximum(at_floor, at_ceiling), _CANCELLATION))
     return log_gains
 
 
@@ -202,7 +202,7 @@ def _by_one_string(masses: Masses, K: int) -> Real:
     gaps = table.log_probabilities[:last] - table.log_probabilities[last] - 2 * SLACK
     is_positive = gaps > 0
     log_shares = table.kernel.log_sizes[:last][is_positive] - log2(K)
-    mean_gap = _sum_from_below(log_shares + np.log2(gaps[is_positive] / _LOG_E))
+    mean_gap = _sum_from_below(log_shares + log2(gaps[is_positive] / _LOG_E))
     return -(masses.probability(last) * K).log() - mean_gap
 
 
@@ -235,24 +235,24 @@ class _Cuts:
         # Each array has a value for each class, or for the cut that ends with that class.
         self.log_K_p = table.log_probabilities + log2(K)
         self.log_V_terms = table.kernel.log_sizes - self.log_K_p - log2(K) - 2 * bits - 2
-        self.log_V = np.logaddexp2.accumulate(self.log_V_terms)
+        self.log_V = running_log_sums(self.log_V_terms)
         log_from = log_tails(table)
         self.log_after = np.append(log_from[1:], -np.inf)
 
         # The floor is best for the class c with the largest (mass from c on) - K p_c.
         # Where the mass before c is the smaller, that has the digits to tell.
         if masses.head_is_smaller(self.earliest):
-            self.first = int(np.argmin(np.logaddexp2(log_heads(table), self.log_K_p)))
+            self.first = int(np.argmin(_log_add(log_heads(table), self.log_K_p)))
         else:
             self.first = int(np.argmax(_log_difference(log_from, self.log_K_p)))
         log_m = np.full(table.classes, -np.inf)
-        log_m[self.first :] = np.logaddexp2.accumulate(table.log_masses[self.first :])
+        log_m[self.first :] = running_log_sums(table.log_masses[self.first :])
         self.log_f = np.maximum(_log_difference(log_m, self.log_K_p[self.first]), self.log_K_p)
 
     def by_rounding(self) -> Real:
         """Upper end 2, "Rounding": D <= ln(1 / f + min(V, 1 / (K M p*)))."""
         log_spread = np.minimum(self.log_V, -self.log_K_p - self.bits)
-        cut = self._best_cut(np.logaddexp2(-self.log_f, log_spread))
+        cut = self._best_cut(_log_add(-self.log_f, log_spread))
 
         one_over_M = real(1, PRECISION, -self.bits)
         spread = cut.V.at_most(one_over_M / (cut.p * self.K))
@@ -263,9 +263,9 @@ class _Cuts:
 
         D <= the ideal D + ln(1 + (the mass after the cut) / f) + ln(1 + V + 1 / (4 K M^2 p*)).
         """
-        log_spread = np.logaddexp2(self.log_V, -self.log_K_p - 2 * self.bits - 2)
+        log_spread = _log_add(self.log_V, -self.log_K_p - 2 * self.bits - 2)
         log_dropped = self.log_after - self.log_f
-        cut = self._best_cut(np.logaddexp2(_log_log1p(log_dropped), _log_log1p(log_spread)))
+        cut = self._best_cut(_log_add(_log_log1p(log_dropped), _log_log1p(log_spread)))
 
         one_over_4_M_squared = real(1, PRECISION, -2 * self.bits - 2)
         spread = cut.V + one_over_4_M_squared / (cut.p * self.K)
@@ -287,14 +287,19 @@ class _Cuts:
         return _Cut(p, after.at_least(0), f, V)
 
 
+def _log_add(a: Floats, b: Floats) -> Floats:
+    """log2(2^a + 2^b), where at most one of the two is minus infinity. For guesses only."""
+    smaller_over_larger = exp2(-abs(a - b))
+    return np.asarray(np.maximum(a, b) + log2(1 + smaller_over_larger))
+
+
 def _log_difference(a: Floats, b: Floats) -> Floats:
     """log2(2^a - 2^b), or minus infinity where that is not positive. For guesses only."""
-    with np.errstate(divide="ignore", under="ignore"):
-        part_left = 1 - np.exp2(np.minimum(b - a, 0))
-        return np.asarray(a + np.log2(part_left))
+    part_left = 1 - exp2(np.minimum(b - a, 0))
+    return a + log2(part_left)
 
 
-def _log_log1p(log: Floats) -> Floats:
-    """log2 ln(1 + 2^log). For guesses only."""
-    log1p = np.logaddexp2(0, np.maximum(log, _LOG_TINY)) / _LOG_E
-    return np.where(log < _LOG_TINY, log, np.log2(log1p))
+def _log_log1p(log_x: Floats) -> Floats:
+    """log2 ln(1 + x). For guesses only."""
+    log1p = _log_add(np.zeros_like(log_x), np.maximum(log_x, _LOG_TINY)) / _LOG_E
+    return np.where(log_x < _LOG_TINY, log_x, log2(log1p))
