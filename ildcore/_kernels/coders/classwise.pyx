@@ -14,6 +14,8 @@ from ..sampling.binomial_law cimport Odds, draw_ones
 from ..sampling.bit_source cimport BitSource, next_attempt, uniform_below
 from .ranking_coder cimport RankingCoder
 
+TOLERANCE = 2.0**-24  # binomial_law.pyx finds its probabilities to within 2^-27
+
 
 cdef struct Scratch:
     Int owned  # how many strings of the class the message owns; at least 1
@@ -36,7 +38,7 @@ cdef class ClasswiseCoder(RankingCoder):
     cdef list masses  # the total weight under each node; `odds` points into these mpz objects
     cdef Buffer odds  # an `Odds` for each inner node: whether a letter goes to its child `one`
 
-    def __init__(self, Layout layout, K, masses, double tolerance=2.0**-24):
+    def __init__(self, Layout layout, K, masses, double tolerance=TOLERANCE):
         super().__init__(layout, K)
         self.masses = list(masses)
         self.odds = Buffer((layout.root + 1) * sizeof(Odds))

@@ -7,6 +7,7 @@ from .counts import CountTable
 LOG_PLACES: int
 T_PLACES: int
 LEAST_POWER: float
+LN2_FROM_BELOW: float
 
 class Passes:
     def __init__(

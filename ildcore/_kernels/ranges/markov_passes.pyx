@@ -55,6 +55,7 @@ LEAST_POWER = power_of_two(-LEAST_Q_LOG)
 
 # 3e-16 below ln 2, which is more than the rounding of a product with it can add.
 cdef double LN2_BELOW = 0.693147180559945
+LN2_FROM_BELOW = LN2_BELOW
 
 
 # A switch at one j, in a state with several edges.

@@ -169,6 +169,10 @@ cdef class Table:
         self.layout.give(work)
         return result
 
+    def tail_bound(self, size_t c):
+        """The bound on the mass from class c on, as (m, e) for m 2^e. Only tests ask for it."""
+        return self.tails[c].mantissa, self.tails[c].exponent
+
     def ties_with_next(self, size_t c):
         """Whether the strings of classes c and c + 1 are equally likely."""
         cdef Workspace work = self.layout.take()
