@@ -119,8 +119,8 @@ def typical(pmf: Pmf, n: SupportsIndex, K: SupportsIndex, epsilon: Number) -> In
     Examples
     --------
     >>> from ildcore import bounds
-    >>> f"{bounds.typical([0.89, 0.11], 10_000, 2**3899, 0.2):.3e}"
-    '3.608e-04'
+    >>> f"{bounds.typical([0.89, 0.11], 10_000, 2**3899, 0.2).hi:.3Ue}"
+    '3.609e-04'
     """
     target, n, K = target_and_sizes(pmf, n, K)
     width = rational(epsilon, "epsilon")
@@ -175,7 +175,7 @@ def resolution(size: SupportsIndex, q_min: Number, random_bits: SupportsIndex) -
     Examples
     --------
     >>> from ildcore import bounds
-    >>> f"{bounds.resolution(100, 0.001, 12):.4f}"
+    >>> f"{bounds.resolution(100, 0.001, 12).hi:.4Uf}"
     '0.0043'
     """
     size, q = integer(size, "size", 1), rational(q_min, "q_min")

@@ -105,9 +105,9 @@ def limit(
     Examples
     --------
     >>> from ildcore import bounds
-    >>> f"{bounds.limit([0.89, 0.11], 1024, 2**378):.4e}"
-    '9.8223e-07'
-    >>> f"{bounds.limit([4, 3, 2, 1], 10**6, 2**1_843_482):.2e}"
+    >>> f"{bounds.limit([0.89, 0.11], 1024, 2**378).lo:.4De}"
+    '9.8222e-07'
+    >>> f"{bounds.limit([4, 3, 2, 1], 10**6, 2**1_843_482).lo:.2De}"
     '9.92e-07'
     """
     if isinstance(pmf, MarkovTarget):
@@ -153,7 +153,7 @@ def llf(
     Examples
     --------
     >>> from ildcore import bounds
-    >>> f"{bounds.llf([4, 3, 2, 1], 10_000, 2**18_173):.2e}"
+    >>> f"{bounds.llf([4, 3, 2, 1], 10_000, 2**18_173).hi:.2Ue}"
     '1.08e-06'
     """
     target, n, K = target_and_sizes(pmf, n, K, bits)
@@ -256,7 +256,7 @@ def lower(
     Examples
     --------
     >>> from ildcore import bounds
-    >>> f"{bounds.lower([0.89, 0.11], 100, 2**40):.4f}"
+    >>> f"{bounds.lower([0.89, 0.11], 100, 2**40).lo:.4Df}"
     '0.1251'
     """
     target, n, K = target_and_sizes(pmf, n, K, bits)
@@ -304,7 +304,7 @@ def upper(
     Examples
     --------
     >>> from ildcore import bounds
-    >>> f"{bounds.upper([0.89, 0.11], 100, 2**30):.4f}"
+    >>> f"{bounds.upper([0.89, 0.11], 100, 2**30).hi:.4Uf}"
     '0.0947'
     """
     target, n, K = target_and_sizes(pmf, n, K, bits)

@@ -28,8 +28,12 @@ _ITS_OWN_PRECISION = 1  # tells `mpfr` to keep the precision of its argument
 class Interval:
     """A number that is proven to lie from `lo` to `hi`.
 
-    `float()` and `format()` give the middle. `format()` takes every format of a float, at any
-    exponent, and only the type "n" follows the locale. `in` tests a number or a whole interval.
+    **Quote `hi` for an upper bound, and `lo` for a lower one.** `float()` and `format()` give the
+    middle, which is no bound: an interval from 0 to 1e-6 prints as 5e-7. In the format of an end, a
+    U before the type rounds up, and a D rounds down.
+
+    The interval's own `format()` takes every format of a float, at any exponent, and only the type
+    "n" follows the locale. `in` tests a number or a whole interval.
     `<`, `<=`, `>` and `>=` are true only if they hold for all of the interval, so `d <= x` and
     `d > x` are both false for an x between the ends. A number is taken at its exact value; one too
     small for a float can be a `Decimal` or a string.
@@ -48,7 +52,7 @@ class Interval:
     --------
     >>> from ildcore import LLFCode
     >>> divergence = LLFCode([0.89, 0.11], 10_000, bits=250).divergence()
-    >>> f"{divergence:.3}"
+    >>> f"{divergence.hi:.2Ue}"
     '1.45e-908'
     >>> divergence <= 1e-6, divergence > "1e-1000", 0 in divergence
     (True, True, False)

@@ -336,7 +336,7 @@ class Code(Described, Generic[TargetT]):
         Examples
         --------
         >>> from ildcore import LLFCode
-        >>> f"{LLFCode([0.89, 0.11], 20, bits=6).divergence():.4f}"
+        >>> f"{LLFCode([0.89, 0.11], 20, bits=6).divergence().hi:.4Uf}"
         '0.1901'
         """
         return self._known_divergence

@@ -55,7 +55,7 @@ class OptimalDM(Matcher):
     --------
     >>> from ildcore import OptimalDM
     >>> code = OptimalDM([0.89, 0.11], 10, K="best")
-    >>> code.K, code.encode(0).tolist(), f"{code.divergence():.3f}"
+    >>> code.K, code.encode(0).tolist(), f"{code.divergence().hi:.3Uf}"
     (11, [0, 0, 0, 0, 0, 0, 0, 0, 0, 0], '0.964')
     """
 
