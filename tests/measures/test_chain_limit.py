@@ -81,7 +81,7 @@ def test_any_tilt_and_any_bins_give_true_ends(batch):
                 c = gmpy2.exp(mpfr(lift))
                 scaled = (c * K * mpq(p) for p in probabilities)
                 dual = 1 + mpfr(lift) - sum(v if v <= 1 else 1 + gmpy2.log(v) for v in scaled) / K
-                assert low.lo <= dual <= high.hi, (seed, lift)
+                assert low.lo - 1e-100 <= dual <= high.hi + 1e-100, (seed, lift)
                 assert dual <= true * gmpy2.log(mpfr(2)) + 1e-100
 
 

@@ -43,6 +43,10 @@ from ...measures.excess import excess
 from ...measures.interval import ZERO, Interval, in_bits
 from ...measures.masses import Masses, those_that_count
 
+# How far from 1 the probabilities of the classes may sum, without and with `extra_depth`.
+_TOLERANCE = 1e-7
+_DEEPER_TOLERANCE = 1e-9
+
 
 class Step(NamedTuple):
     """x is higher by `height` for the u below E_c mod K, of which only the leading bits are kept.
@@ -88,32 +92,19 @@ class Profile:
     """That less 1, worked out so that it keeps its digits where x' is near 1."""
 
     def __init__(self, table: ClassTable, K: int, effort: Effort, merge_ties: bool = True) -> None:
-        self.table, self.effort, self.masses = table, effort, Masses(table, effort)
-        self.K, self.real_K = gmpy2.mpz(K), effort.real(K)
-        self.shift = K.bit_length() - 1 if K & (K - 1) == 0 else None
+        self.table = table
+        self.effort = effort
+        self.masses = Masses(table, effort)
+        self.K = gmpy2.mpz(K)
+        self.real_K = effort.real(K)
+        self.is_power_of_two = K.bit_count() == 1
+        self.middle = table.locate(self.K - 1)
         self.first, self.stop, self.tail_is_short = self._window()
-        self.head_fraction = effort.real(table.start(self.first)) / self.real_K
-        head = self.masses.split(self.first)[0]
-        self.surplus = head - self.head_fraction * self.real_K * self.masses.probability(self.first)
-        self.tail_fraction = slack = self.masses.zero  # the tail adds its mass to x, +- slack
-        if self.tail_is_short:
-            self.tail_fraction = effort.real(table.total - table.start(self.stop)) / self.real_K
-            last = self.masses.probability(self.stop - 1)
-            self.surplus -= self.tail_fraction.hull(0) * self.real_K * last
-        else:
-            slack = self.real_K * self.masses.probability(self.stop)
+        self.head_fraction, self.tail_fraction, self.surplus = self._extended()
         self.whole_rounds = self.masses.zero
         self.steps = effort.collect(self._steps(merge_ties))
         self.steps.sort(reverse=True)
-        if self.masses.head_is_smaller(self.middle + 1):
-            # Most mass is spread evenly, so x' is near 1. Its known mean gives y from small terms.
-            self.y = slack.hull(-slack) - self.surplus - self.masses.outside
-            self.y -= sum(step.height * self._place(step) for step in self.steps)
-            self.x = self.y + 1
-        else:  # x' may be tiny, so sum it up from its parts
-            tail = self.masses.zero if self.tail_is_short else self.masses.split(self.stop)[1]
-            self.x = slack.hull(-slack) + tail + self.whole_rounds
-            self.y = self.x - 1
+        self.x, self.y = self._least_x()
 
     def _window(self) -> tuple[int, int, bool]:
         """`first`, `stop` and `tail_is_short`. Floats choose them: any window gives a true bound.
@@ -121,22 +112,64 @@ class Profile:
         A class is left out if it can change D by no more than about 2^-depth of a guess at D. A
         string with h = K p adds about min(h, h^2) to the term of its message, hence the guess.
         """
-        table, log_K = self.table, log2(self.K)
-        self.middle = middle = table.locate(self.K - 1)
-        heights = table.log_probabilities[: middle + 1] + log_K
-        places = np.minimum(table.log_ends[: middle + 1] - log_K, 0)
-        scale = float((places + np.minimum(heights, 2 * heights)).max())  # a guess at log2 D
-        counting = those_that_count(table, self.K, scale, self.effort)
+        table, middle = self.table, self.middle
+        log_K = log2(self.K)
+        log_heights = table.log_probabilities[: middle + 1] + log_K
+        log_places = np.minimum(table.log_ends[: middle + 1] - log_K, 0)
+        log_terms = log_places + np.minimum(log_heights, 2 * log_heights)
+        log_guess = float(log_terms.max())
+        counting = those_that_count(table, self.K, log_guess, self.effort)
+
         # Strings below this log2 probability are spread evenly enough to count as tail.
-        faint = min(heights[middle], scale / 2, 0) - self.effort.depth - log_K
-        stop = middle + 1 + int((table.log_probabilities[middle + 1 :] > faint).sum())
-        return min(middle, counting.start), min(stop, counting.stop), counting.stop < stop
+        faint = min(log_heights[middle], log_guess / 2, 0) - self.effort.depth - log_K
+        not_faint = int(np.count_nonzero(table.log_probabilities[middle + 1 :] > faint))
+        first_faint = middle + 1 + not_faint
+
+        first = min(middle, counting.start)
+        stop = min(first_faint, counting.stop)
+        return first, stop, counting.stop < first_faint
+
+    def _extended(self) -> tuple[Real, Real, Real]:
+        """`head_fraction`, `tail_fraction` and `surplus`."""
+        table, masses, K = self.table, self.masses, self.real_K
+        head_fraction = self.effort.real(table.start(self.first)) / K
+        head_mass, _ = masses.split(self.first)
+        surplus = head_mass - head_fraction * K * masses.probability(self.first)
+        if not self.tail_is_short:
+            return head_fraction, masses.zero, surplus
+
+        # The tail's true mass is from zero up to its mass after extending.
+        tail_fraction = self.effort.real(table.total - table.start(self.stop)) / K
+        surplus -= tail_fraction.hull(0) * K * masses.probability(self.stop - 1)
+        return head_fraction, tail_fraction, surplus
+
+    def _least_x(self) -> tuple[Real, Real]:
+        """`x` and `y`."""
+        masses = self.masses
+        # A long tail adds its mass to every x, give or take `slack`.
+        slack = masses.zero if self.tail_is_short else self.real_K * masses.probability(self.stop)
+        doubt = slack.hull(-slack)
+        if masses.head_is_smaller(self.middle + 1):
+            # Most mass is spread evenly, so x' is near 1. Its known mean gives y from small terms.
+            y = doubt - self.surplus - masses.outside
+            y -= sum(step.height * self._place(step) for step in self.steps)
+            return y + 1, y
+
+        # x' may be tiny, so it is summed up from its parts.
+        tail_mass = masses.zero
+        if not self.tail_is_short:
+            _, tail_mass = masses.split(self.stop)
+        x = doubt + tail_mass + self.whole_rounds
+        return x, x - 1
 
     def _end_of(self, c: int) -> tuple[int, int]:
-        """divmod(E_c, K), where an extended last class ends at |S|."""
-        is_last = self.tail_is_short and c + 1 == self.stop
-        end = self.table.total if is_last else self.table.start(c + 1)
-        rounds, rest = gmpy2.f_divmod_2exp(end, self.shift) if self.shift else divmod(end, self.K)
+        """floor(E_c / K) and E_c mod K, where an extended last class ends at |S|."""
+        is_extended = self.tail_is_short and c + 1 == self.stop
+        end = self.table.total if is_extended else self.table.start(c + 1)
+        if self.is_power_of_two:  # a shift is far quicker than a division
+            rounds, rest = gmpy2.f_divmod_2exp(end, self.K.bit_length() - 1)
+        else:
+            rounds, rest = divmod(end, self.K)
         return rounds, rest
 
     def _steps(self, merge_ties: bool) -> Iterator[Step]:
@@ -151,7 +184,7 @@ class Profile:
             following = self.masses.probability(c + 1) if c + 1 < self.stop else self.masses.zero
             height = (self.real_K * (probability - following)).at_least(0)
             rounds, rest = self._end_of(c)
-            if rounds:
+            if rounds > 0:
                 self.whole_rounds += height * rounds
             cut = max(0, rest.bit_length() - self.effort.precision)
             yield Step(cut, int(rest >> cut), c, height)
@@ -159,7 +192,7 @@ class Profile:
     def _place(self, step: Step) -> Real:
         """(E_c mod K) / K."""
         place = self.effort.real(step.top, step.cut)
-        if step.cut:
+        if step.cut > 0:
             place = place.hull(self.effort.real(step.top + 1, step.cut))
         return place / self.real_K
 
@@ -187,25 +220,34 @@ class Profile:
         times the sum of 1 / x over its positions. Over all positions below E_c that sum is
         K (floor(E_c / K) mean + part), with the mean of 1 / x and its part from u < E_c mod K.
         """
-        x = self.x.upper()
-        terms = self.effort.collect(fraction / (x + rise) for fraction, rise in self.runs())
-        mean = terms.pop()  # of 1 / x, summed from u = 0 up; it is whole after the loop
-        parts = [mean] * (self.stop - self.first)
-        while terms:
-            parts[self.steps.pop().c - self.first] = mean
-            mean += terms.pop()
+        mean, parts = self._sums_of_reciprocals()
         result = np.zeros(self.table.classes)
+
+        # A class of a long tail is spread evenly over the messages.
         if self.stop < self.table.classes and not self.tail_is_short:
-            result[self.stop :] = np.exp2(
-                self.table.log_masses[self.stop :] + float(mean.log().upper()) / math.log(2)
-            )
+            log_mean = float(mean.log().upper()) / math.log(2)
+            result[self.stop :] = np.exp2(self.table.log_masses[self.stop :] + log_mean)
+
         before = self.masses.zero
         for c, part in enumerate(parts, self.first):
-            through = mean * self._end_of(c)[0] + part
+            rounds, _ = self._end_of(c)
+            through = mean * rounds + part
             sent = self.real_K * self.masses.probability(c) * (through - before)
             result[c] = float(sent.upper())  # so that a wide interval shows in the sum
             before = through
         return result
+
+    def _sums_of_reciprocals(self) -> tuple[Real, list[Real]]:
+        """The mean of 1 / x, and for each class of the window its part from u < E_c mod K."""
+        x = self.x.upper()
+        terms = self.effort.collect(fraction / (x + rise) for fraction, rise in self.runs())
+        so_far = terms.pop()  # the runs are summed from u = 0 up
+        parts = [so_far] * (self.stop - self.first)
+        while terms:
+            step = self.steps.pop()
+            parts[step.c - self.first] = so_far
+            so_far += terms.pop()
+        return so_far, parts
 
 
 def _is_even(table: ClassTable, K: int) -> bool:
@@ -213,9 +255,13 @@ def _is_even(table: ClassTable, K: int) -> bool:
 
     That is so if S has all strings, and K divides the number of strings of each probability.
     """
-    if not table.whole or K == 1:
-        return table.whole
+    if not table.whole:
+        return False
+    if K == 1:
+        return True
     if table.plan.is_pair and table.weights[0] != table.weights[1]:
+        # The classes hold C(n, k) a^(n - k) b^k strings, for groups of a and b letters.
+        # So K divides them all if it divides the first and the last.
         return all(pow(len(group), table.n, K) == 0 for group in table.grouping.groups)
     return all(table.start(c + 1) % K == 0 for c in table.last_of_levels(range(table.classes)))
 
@@ -228,16 +274,19 @@ def divergence(table: ClassTable, K: int) -> Interval:
 
 
 def rough_divergence(table: ClassTable, K: int) -> Interval:
-    """Proven too, but only to a digit or two, from far fewer classes."""
+    """D in bits. It is proven too, but only to a digit or two, from far fewer classes."""
     return in_bits(Profile(table, K, ROUGH).nats())
 
 
 def class_probabilities(table: ClassTable, K: int, extra_depth: int = 0) -> Floats:
     """The probability of each class, with the effort raised until they sum to 1."""
+    tolerance = _DEEPER_TOLERANCE if extra_depth > 0 else _TOLERANCE
     for effort in efforts(table.classes):
         with contextlib.suppress(TooWide), np.errstate(over="ignore"):
             deeper = Effort(effort.depth + extra_depth)
             result = Profile(table, K, deeper, merge_ties=False).class_probabilities()
-            if abs(result.sum() - 1) + abs(result).sum() - 1 < (1e-9 if extra_depth else 1e-7):
+            error_of_sum = abs(result.sum() - 1)
+            error_of_sizes = abs(result).sum() - 1  # shows negative entries, which cancel in a sum
+            if error_of_sum + error_of_sizes < tolerance:
                 return result
     raise too_hard()
