@@ -101,11 +101,20 @@ def with_ties(only):
             row(name, f"{tied:.1f}", f"{untied:.1f}", f"{tied / untied:.2f}")
 
 
+def at_looser_budgets(only):
+    header("The mean of 32 words of [4, 3, 2, 1] at n = 1024", "budget", "bits", "ms a word")
+    for budget in (1e-6, 1e-4, 1e-2):
+        if only in f"budget = {budget}":
+            code = design([4, 3, 2, 1], 1024, budget, "llf")
+            times = 1e3 * np.array(fastest(jobs(code, words=32)[:2])) / 32
+            row(f"{budget:g}", code.bits, both(times, 0))
+
+
 def at_large_sizes(only):
     header("One typical word of the weights 1, 2, ..., g", "g", "n", "seconds")
     for groups, n in LARGEST.items():
         if only in f"g = {groups}":
-            code = design(range(1, groups + 1), n, 0.1, "llf")
+            code = design(range(1, groups + 1), n, 1e-6, "llf")
             assert isinstance(code, LLFCode) and code.counter
             row(groups, n, both(fastest(jobs(code, words=1)[:2]), 2))
 
@@ -113,4 +122,5 @@ def at_large_sizes(only):
 def main(only):
     against_the_plain_staircase(only)
     with_ties(only)
+    at_looser_budgets(only)
     at_large_sizes(only)

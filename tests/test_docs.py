@@ -2,6 +2,7 @@
 
 import doctest
 import itertools
+import math
 import os
 import re
 import shutil
@@ -124,6 +125,21 @@ def test_the_worked_examples_of_the_class_table_and_mlf():
     assert list(map(int, loads)) == [256 * mlf.message_probability(w) for w in range(6)]
 
 
+def test_the_worked_example_of_the_staircase():
+    def size(i, j, r):
+        return math.comb(4, r) * math.comb(i + j, j)
+
+    for r, (_, *cells) in enumerate(table("algorithms.md", "weight, size")):
+        for j, cell in enumerate(cells[: 5 - r]):
+            weight = 5 ** (4 - j - r) * 3**j * 2**r
+            text = f"{weight}, {size(4 - j - r, j, r)}"
+            assert cell == (f"**{text}**" if weight > 90 else text)
+    for counts, B, T, _ in table("algorithms.md", "class in hand"):
+        i, j, r = map(int, counts.strip("()").split(","))
+        assert int(B) == size(i, j, r)
+        assert int(T) == sum(size(i + j - k, k, r) for k in range(j + 1))
+
+
 def test_the_worked_example_of_the_range_code():
     code, words = ildcore.RangeCode([3, 1], 10, bits=2), {}
     for word in RangeTiling(Steps(code.target), code.n, code.bits).words():
@@ -154,9 +170,11 @@ def test_the_worked_example_of_the_variable_length_code():
 
 def test_the_figure_of_a_source_with_memory(monkeypatch):
     monkeypatch.setattr(figures, "MEMORY_LENGTHS", (32, 2048))
-    entropy, loose, usual, strict = (line.get_ydata() for line in figures.memory().axes[0].lines)
+    entropy, *lines, _ = (line.get_ydata() for line in figures.memory().axes[0].lines)
+    loose, usual, strict = codes = lines[0::2]
     assert list(usual) == [0, 471 / 2048]
     assert entropy[1] > loose[1] > usual[1] > strict[1] > 0
+    assert all(code[1] < limit[1] < entropy[1] for code, limit in zip(codes, lines[1::2]))
 
 
 def test_the_figure_of_the_readme(monkeypatch):
