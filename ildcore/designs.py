@@ -277,7 +277,7 @@ def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Number, method: str = 
         New programs should pass "best": the most bits among LLF, where its table fits, the range
         code and the classwise code, in that order among equals. "auto" is LLF where its table
         fits, and else the classwise code. For a `MarkovTarget` both are "markov". "llf" also goes
-        on where no table fits, at milliseconds to seconds a word.
+        on where no table fits, at milliseconds to seconds a word, and at rates up to the entropy.
 
     Returns
     -------
@@ -294,7 +294,8 @@ def design(pmf: AnyPmf, n: SupportsIndex, max_divergence: Number, method: str = 
     Warns
     -----
     UserWarning
-        If a `MarkovCode` carries less than half of its target's entropy.
+        If a `MarkovCode` carries less than half of its target's entropy, or LLF without a table
+        stops at the entropy.
 
     Notes
     -----

@@ -92,8 +92,9 @@ def limit(
     Interval
         In bits a block. It is tight to 1e-12 where a class table fits. Beyond that it comes from
         the law of the surprisal, and is mostly about 1e-4 wide; or for a skewed target from
-        its most likely classes, and is tight again. For a `MarkovTarget` the lower end is the
-        sharp one, and the upper end may be a few times larger.
+        its most likely classes, and is tight again. For a `MarkovTarget` the lower end is usually
+        the sharp one, and the upper end may be a few times larger. docs/guarantees.md says where
+        each is wider.
 
     Raises
     ------
@@ -181,7 +182,7 @@ def most_bits(pmf: AnyPmf, n: SupportsIndex, max_divergence: Number) -> int:
     int
         No code with more whole bits meets the budget. Where no class table fits, and the limit is
         too near the budget to tell, this may be a bit more than the limit allows. For a
-        `MarkovTarget` near the limit on work, it may be several bits more.
+        `MarkovTarget` it may be many bits more, where docs/guarantees.md says so.
 
     Raises
     ------

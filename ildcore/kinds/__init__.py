@@ -41,6 +41,7 @@ _REGISTERED = (
         LLFCode,
         search=llf_search.most_bits,
         meets_by_bounds=llf_search.meets_by_bounds,
+        advice=llf_search.advice,
         checks=llf_checks.trials,
         options=_THEOREM_OPTIONS,
         reaches=table_fits,

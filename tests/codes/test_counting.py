@@ -20,7 +20,7 @@ from marks import seeds, thorough
 import ildcore
 from ildcore import ILDError, LimitError, LLFCode, NotACodewordError, Target, bounds
 from ildcore.classes.table import Plan
-from ildcore.codes.llf import chernoff, counted_coder, reach
+from ildcore.codes.llf import chernoff, counted_coder, order, reach
 from ildcore.codes.llf import counter as counter_module
 from ildcore.codes.llf.counter import ClassCounter
 
@@ -323,7 +323,8 @@ def test_design(pmf, n, bits):
 
 
 def test_design_stops_at_the_entropy():
-    assert ildcore.design(FOUR, 1024, 100, "llf").bits == int(1024 * Target(FOUR).entropy)
+    with pytest.warns(UserWarning, match="at most the entropy"):
+        assert ildcore.design(FOUR, 1024, 100, "llf").bits == int(1024 * Target(FOUR).entropy)
 
 
 def test_design_for_bits_goes_on_past_the_table():
@@ -373,6 +374,29 @@ def test_a_word_at_full_size(groups, n):
 def test_refusals_give_their_reason_and_name_the_bound(call, reason):
     with pytest.raises(LimitError, match=rf"{reason}.*bounds\.llf"):
         call()
+
+
+def test_a_refusal_advises_only_what_works():
+    with pytest.raises(LimitError, match="round the pmf"):
+        LLFCode([2**40 + 1, 2**38], 10**7, bits=100)
+    with pytest.raises(LimitError, match="leave random_bits out"):
+        LLFCode([4, 3, 2, 1], 5000, bits=3, random_bits=5)
+    with pytest.raises(LimitError, match=r"choose a smaller n\. "):
+        LLFCode([4, 3, 2, 1], 6000, bits=3, random_bits=5)
+
+
+def test_weights_are_factored_only_at_a_tie():
+    with mock.patch.object(order, "coprime_factors", wraps=order.coprime_factors) as factoring:
+        ClassCounter(Target([7, 5, 3, 2]), 30).span((12, 9, 6, 3))
+        assert not factoring.called
+        ClassCounter(Target([8, 4, 2, 1]), 30).span((12, 9, 6, 3))
+        assert factoring.call_count == 1
+
+
+def test_contains_counts_nothing():
+    code = LLFCode([4, 3, 2, 0, 1], 1024, bits=1799)
+    with mock.patch.object(ClassCounter, "span", side_effect=AssertionError):
+        assert code.contains([[letter] * 1024 for letter in (4, 3, 5)]).tolist() == [1, 0, 0]
 
 
 def test_verify(large):

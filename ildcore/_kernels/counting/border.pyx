@@ -92,7 +92,8 @@ cdef class Count(Cursor):
     cdef int visit(self, size_t top, Int* total) except -1 nogil:
         """Set `total` to the ways to fill the free places so that the class is before the border.
 
-        One way at least must do. The numbers that follow `total` in memory are free for use.
+        The class in hand must be before the border. The numbers that follow `total` in memory are
+        free for use.
         """
         cdef Int* ways = total + 1  # to choose the places of one group, and its letters there
         cdef Int* rest = total + 2

@@ -9,7 +9,7 @@ from .watch cimport Watch
 cdef struct Staircase:
     uint32_t letters   # those of the groups 0, 1 and 2 together
     uint32_t rows      # at least 1
-    uint32_t* lengths  # at least 1, and each is above the next
+    uint32_t* lengths  # at least 1, and each row is longer than the next
 
 
 # A run of steps, as the matrix that takes (B, T, S) before it to `under` times (B, T, S) after it.

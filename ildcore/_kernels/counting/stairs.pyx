@@ -87,8 +87,10 @@ cdef inline limb quotient_limb(uint128 column, limb* carry, uint64_t odd,
     """The next limb of an exact quotient by `odd`, from the lowest limb up (Hensel's division).
 
     `column` is what the dividend has at this limb, and `carry` what the limbs below have left. A
-    multiple of `odd` is added that clears the limb, as in Montgomery's reduction. That makes up
-    minus the quotient. With a first carry of `odd` it is one less still, which is the complement.
+    multiple of `odd` is added that clears the limb, as in Montgomery's reduction.
+
+    The multipliers of all limbs would be the limbs of -q, for the quotient q. The first carry is
+    `odd`, which makes them those of -q - 1. The complement of that number is q.
     """
     column += carry[0]
     cdef limb multiple = <limb>column * minus_inverse

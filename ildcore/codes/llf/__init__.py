@@ -8,7 +8,15 @@
 - `runs` has the exact probabilities of its messages.
 - `search` is how `design` finds its size, and `checks` what `verify` tries.
 
-With a table, the encoder and decoder are `_kernels/coders/llf.pyx`, and the table itself is
-`classes/table.py`. Without one, the counts run in `_kernels/counting`. docs/algorithms.md works
-through an example of each.
+Other layers hold these parts of it:
+
+- `classes/table.py` is the class table. On it, `_kernels/coders/llf.pyx` decodes and encodes, and
+  `_kernels/coders/rejection.pyx` draws a class by its mass.
+- `_kernels/counting` has the counts. The draws from Q^n come from `_kernels/coders/classwise.pyx`.
+- `_kernels/tables/allotments.pyx` says what a message owns of each class, for `random_bits`.
+- `measures/spectrum` has the means that `without_table` needs, in `functions` and `tails`.
+- `designs.py` searches for the length in `design_for_bits`, within the table first.
+
+docs/algorithms.md works through an example with a table, and one without. The tests are
+`tests/codes/test_partitions.py` and `tests/codes/test_counting.py`.
 """

@@ -1,5 +1,6 @@
 """What `verify` tries on LLF."""
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -32,16 +33,15 @@ def trials(code: LLFCode) -> Iterator[Trial]:
 
 def _trials_by_counting(code: LLFCode, counter: ClassCounter) -> Iterator[Trial]:
     affordable = _WORK // reach.work_of_a_count(code.target, code.n)
-    spans: list[ClassSpan] = []  # the first check finds them, and the next two use them too
 
-    def counts() -> Finding:
-        spans.extend(_some_classes(counter, min(max(affordable, 1), _MOST_CLASSES)))
-        return _sums(counter, spans)
+    @functools.cache
+    def spans() -> list[ClassSpan]:
+        return _some_classes(counter, min(max(affordable, 1), _MOST_CLASSES))
 
-    yield "counts", counts
-    yield "neighbours", lambda: _neighbours(counter, spans)
+    yield "counts", lambda: _sums(counter, spans())
+    yield "neighbours", lambda: _neighbours(counter, spans())
     yield "limit <= D", lambda: checks.above_limit(code)
-    yield "class edges", lambda: _edges(code, spans)
+    yield "class edges", lambda: _edges(code, spans())
     yield from checks.trials(code, min(max(affordable, 2), _MOST_CLASSES))
 
 

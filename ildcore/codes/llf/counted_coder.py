@@ -27,10 +27,12 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
 from gmpy2 import mpz
+from numpy.typing import NDArray
 
 from ..._kernels.coders.classwise import ClasswiseCoder
-from ..._support.arrays import Letters, raw
+from ..._support.arrays import Bytes, Letters, raw
 from ..._support.frozen import lazy
 from ..._support.progress import working
 from ..._support.randomness import Source
@@ -40,7 +42,9 @@ from ..common.blocks import BlockCoder, CompiledBlocks
 from .chernoff import ChernoffBound
 from .counter import ClassCounter, ClassSpan, GroupCounts, Poll
 
-_MOST_ATTEMPTS = 1 << 14  # up to the entropy, over one attempt in a hundred succeeds
+# An attempt succeeds with at least half the mass of the positions from K on. At the entropy that
+# mass is about 1 / 2, and by a rough estimate 1 / 40 for the most skewed target in reach.
+_MOST_ATTEMPTS = 1 << 14
 _COIN_BITS = 64
 _MOST_COIN_ROUNDS = 64
 _BITS_A_BINOMIAL = 32  # about what the draw of one group's count takes
@@ -178,6 +182,11 @@ class CountedCoder(BlockCoder):
 
         _run([functools.partial(decode, i) for i in range(len(words))], threads)
         return messages
+
+    def read_rows(self, words: Letters, rows: Bytes | None, threads: int) -> NDArray[np.bool_]:
+        if rows is None:  # every word of possible letters is a codeword, so nothing is counted
+            return np.array([self._place_of(word) is not None for word in words], bool)
+        return super().read_rows(words, rows, threads)
 
     def write_many(self, messages: list[mpz], source: Source, threads: int) -> list[Letters]:
         draws = [Draw(self, message) for message in messages]

@@ -53,7 +53,7 @@ class ClassCounter:
         self.weights = [mpz(target.weights[group[0]]) for group in self.grouping.groups]
         self.total = mpz(target.support_size) ** n
         self._sizes = np.array([len(group) for group in self.grouping.groups], np.uint32)
-        self._depth = _FIRST_DEPTH
+        self._retries = 0  # how often the order had to be made finer
         self._orders: dict[tuple[int, bool], ClassOrder] = {}
 
     @lazy
@@ -156,15 +156,22 @@ class ClassCounter:
         return [counts for counts in classes if counts != low.counts], is_all
 
     def _with_order(self, job: Callable[[ClassOrder], T], is_backwards: bool) -> T:
-        """Do a job that compares classes. If two are too close, do it again with more digits."""
+        """Do a job that compares classes. If two are too close, do it again with a finer order.
+
+        The first order knows no ties. The second does, and each later one has more digits.
+        """
         while True:
-            key = depth, _ = self._depth, is_backwards
+            retries = self._retries
+            key = retries, is_backwards
             if key not in self._orders:
-                self._orders[key] = class_order(self.weights, self.n, depth, is_backwards)
+                depth = _FIRST_DEPTH * 4 ** max(retries - 1, 0)
+                knows_ties = retries > 0
+                order = class_order(self.weights, self.n, depth, is_backwards, knows_ties)
+                self._orders[key] = order
             try:
                 return job(self._orders[key])
             except TooClose:
-                self._depth = 4 * depth
+                self._retries = retries + 1
 
 
 def _fraction(low: mpz, position: mpz, high: mpz) -> float:

@@ -1,5 +1,7 @@
 """How far LLF reaches: with its class table, and beyond that by counting."""
 
+import contextlib
+
 import gmpy2
 
 from ..._kernels.arithmetic.reals import Real, real
@@ -27,20 +29,27 @@ def checked_plan(
     """Plan the class table. If it does not fit, raise unless LLF can count instead."""
     try:
         plan = Plan(target, n, typical)
+        plan.check_probabilities()
         if plan.fits:
             plan.check()
         elif typical is None and random_bits is None:
             _check_countable(plan)
         else:
-            plan.check_probabilities()
-            option = "random_bits" if typical is None else "typical"
-            raise LimitError(
-                f"{option} needs the class table, which does not fit at n = {n:,}; choose a "
-                f"smaller n, or leave {option} out, so that LLF can count without a table"
-            )
+            raise _needs_table("random_bits" if typical is None else "typical", plan)
     except LimitError as error:
         raise LimitError(f"{error}. {_ADVICE}") from None
     return plan
+
+
+def _needs_table(option: str, plan: Plan) -> LimitError:
+    """The error for an option that needs the table. It offers counting only where that works."""
+    advice = "choose a smaller n"
+    with contextlib.suppress(LimitError):
+        _check_countable(plan)
+        advice += f", or leave {option} out, so that LLF can count without a table"
+    return LimitError(
+        f"{option} needs the class table, which does not fit at n = {plan.n:,}; {advice}"
+    )
 
 
 def _check_countable(plan: Plan) -> None:
@@ -61,7 +70,6 @@ def _check_countable(plan: Plan) -> None:
             f"no class table fits at n = {plan.n:,}, and for this pmf LLF counts up to "
             f"n = {longest:,}; choose a smaller n, or RangeCode"
         )
-    plan.check_probabilities()
 
 
 def work_of_a_count(target: Target, n: int) -> int:

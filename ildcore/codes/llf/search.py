@@ -45,11 +45,22 @@ def most_bits(search: Search) -> Code | None:
 def _most_counted_bits(search: Search) -> Code | None:
     """The same where no table fits, so that the divergence is `bounds.llf`.
 
-    That interval's upper end need not rise quite evenly. So no float chooses where the search
-    starts: it goes down from the limit.
+    That interval's upper end need not rise quite evenly, so the result can depend on where the
+    search starts. No float chooses that: it starts at the most bits that the limit allows.
     """
     target, n = search.target, search.n
     search.most = min(search.most, reach.most_counted_bits(target, n))
     return search.best(
         search.attempt_with(LLFCode), lambda: spectrum.most_bits(target, n, search.budget)
+    )
+
+
+def advice(code: Code | None) -> str | None:
+    """What `design` warns of, if it was the entropy and not the budget that ended its search."""
+    is_counting = isinstance(code, LLFCode) and code.counter is not None
+    if code is None or not is_counting or code.bits < reach.most_counted_bits(code.target, code.n):
+        return None
+    return (
+        f"no class table fits at n = {code.n:,}, and without one LLF carries at most the entropy, "
+        f"{code.bits:,} bits a block, however large the budget is"
     )

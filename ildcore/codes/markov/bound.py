@@ -7,7 +7,7 @@ y = K P' / theta. For any t > 0, the pass of passes.py finds A(n, 0) and Z(n, 0)
     the mean of the final y^t   <= Z(n, 0) y^t,   for the y = K / theta of the start.
 
 Neither depends on K. The pass rounds upwards, and all here is interval arithmetic, so all machines
-agree on the result. Of a bound that is an interval, it is the upper end that is proven.
+agree on the result. Each bound comes as an interval, and only its upper end is a proven bound.
 """
 
 import functools

@@ -32,7 +32,7 @@ class Dual:
         self.logs_before = _running_sums([bin.words * bin.log_probability for bin in bins])
         self.mass_before = _running_sums([bin.mass for bin in bins])
         self.mass_after = _running_sums([bin.mass for bin in reversed(bins)])[::-1]
-        # The means of merged bins fall only roughly. These do fall.
+        # The means of merged bins fall only roughly, and a bisection needs lists that never rise.
         self.least_log_up_to = list(itertools.accumulate(self.logs, Real.at_most))
         self.most_log_from = list(itertools.accumulate(reversed(self.logs), Real.at_least))[::-1]
 

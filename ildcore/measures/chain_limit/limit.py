@@ -43,10 +43,9 @@ _SPARE_NATS = 16
 _STEP_OF_T = 2.0**-8  # for the variance, as the second difference of ln Z
 _WIDEST_BIN = 32  # nats, also times t; the kernel's factors then stay far from a double's ends
 
-# The bins of a row, over the root of n. These make a bin about a third of the standard deviation of
-# one letter's surprisal, and about the whole of it. Splitting would fill that many in any case.
-_GOOD_BINS = 40
-_FEWEST_BINS = 12
+# The bins of a row, over the root of n.
+_GOOD_BINS = 40  # a bin is then about a third of the standard deviation of one letter's surprisal
+_FEWEST_BINS = 12  # splitting spreads the words over so many bins, however wide those are
 # A small chain gets finer bins, for as long as that takes only a moment. Splitting is quicker than
 # merging, and has more need of them.
 _FINEST_BINS = 256
@@ -143,7 +142,7 @@ class ChainLimit:
         def log_K(t: float) -> Real:
             return (goal * exact(min(t, 1.0)) - self._log_sum(t).upper()) / exact(abs(t - 1))
 
-        # Below 1 that is minus ln K, so on either side the best t makes it largest.
+        # For t < 1, `log_K` gives minus ln K. So on either side of 1 the best t makes it largest.
         choices = range(_ABOVE_ONE, len(_TILTS)) if is_small else range(_ABOVE_ONE)
         best = log_K(self._tilt_of_least(lambda t: -log_K(t), choices))
         return whole_part((best if is_small else -best) / _LN2)
