@@ -57,8 +57,9 @@ def _most_counted_bits(search: Search) -> Code | None:
 
 def advice(code: Code | None) -> str | None:
     """What `design` warns of, if it was the entropy and not the budget that ended its search."""
-    is_counting = isinstance(code, LLFCode) and code.counter is not None
-    if code is None or not is_counting or code.bits < reach.most_counted_bits(code.target, code.n):
+    if not isinstance(code, LLFCode) or code.counter is None:
+        return None
+    if code.bits < reach.most_counted_bits(code.target, code.n):
         return None
     return (
         f"no class table fits at n = {code.n:,}, and without one LLF carries at most the entropy, "
