@@ -247,10 +247,10 @@ def test_refusals_say_what_would_work(call, error, says):
         lambda target: ildcore.RangeCode(target, 100, bits=2),
         lambda target: ildcore.CCDM(target, 10),
         lambda target: ildcore.ShellDM([0, 1, 2, 3], 10, bits=2, pmf=target),
-        lambda target: ildcore.bounds.most_bits(target, 10, 1e-6),
+        lambda target: ildcore.bounds.llf(target, 10, bits=2),
         lambda target: design(target, 100, 1e-6, "range"),
         lambda target: design_for_bits(target, 100, 1e-6, "llf"),
-        lambda target: ildcore.sweep(target, [10], [1], ["limit"]),
+        lambda target: ildcore.sweep(target, [10], [1], ["lower"]),
     ],
 )
 def test_what_needs_an_iid_target_names_what_does_not(call):

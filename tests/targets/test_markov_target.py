@@ -298,7 +298,7 @@ def test_it_is_a_value():
         ("ildcore.LLFCode(BASES, 10, bits=1)", "i.i.d.*MarkovCode"),
         ("ildcore.RangeCode(BASES, 10, bits=1)", "i.i.d.*MarkovCode"),
         ("ildcore.CCDM(BASES, 10)", "i.i.d.*MarkovCode"),
-        ("ildcore.bounds.most_bits(BASES, 10, 1)", "i.i.d.*MarkovCode"),
+        ("ildcore.bounds.upper(BASES, 10, 2)", "i.i.d.*MarkovCode"),
     ],
 )
 def test_bad_values(call, says):
