@@ -18,8 +18,8 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 BUILD_APART = $(BIN)/python setup.py -q build --build-lib build/$@ --build-temp build/$@/objects
 TEST_APART = PYTHONPATH="$$PWD" ../../$(BIN)/python -m pytest ../../tests $(PARALLEL)
 
-.PHONY: demo test test-thorough test-slow lint wheel-check wheel-test sanitize clang fuzz bench \
-	figures clean
+.PHONY: demo test test-thorough test-slow lint wheel-check wheel-test sanitize clang arm fuzz \
+	bench figures clean
 
 demo: .venv/built
 	$(BIN)/ildcore demo
@@ -57,6 +57,9 @@ clang: .venv/with-test
 	rm -rf build/$@
 	CC="$(CLANG)" $(BUILD_APART)
 	cd build/$@ && $(TEST_APART)
+
+arm: .venv/built
+	$(BIN)/python tests/arm.py
 
 fuzz: .venv/with-fuzz
 	for target in json chain stream keyed cover keyed-cover npy; do \

@@ -1,5 +1,6 @@
 # NOT YET RUN: this workflow has never run on GitHub, and ildcore has never been built on macOS or
-# on ARM. `make wheel-test` runs its test step, and `make clang` uses the compiler of macOS.
+# on an ARM machine. `make wheel-test` runs its test step, `make clang` uses the compiler of macOS,
+# and `make arm` cross-compiles for Linux on ARM and runs some of the tests in an emulator.
 #
 # What is built, and how it is tested, is in pyproject.toml under [tool.cibuildwheel]. The wheels
 # are kept with the run; nothing is published.
