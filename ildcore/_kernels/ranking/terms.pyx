@@ -54,7 +54,8 @@ cdef inline Scratch* scratch(Terms terms) noexcept nogil:
 cdef inline Term blank_term(Terms terms) noexcept nogil:
     cdef Term term
     term.scale = term.cofactor = NULL
-    term.high = term.low = term.ways = view(limbs(&scratch(terms).low), 0)
+    term.reciprocal = NULL
+    term.divisor = term.high = term.low = term.ways = view(limbs(&scratch(terms).low), 0)
     return term
 
 
