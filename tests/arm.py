@@ -30,6 +30,7 @@ TESTS = [
     "test_range_format.py",
     "test_chain_format.py",
     "stream/test_keyed.py::test_vectors",
+    "targets/test_constraints.py::test_stored_weights",
     "test_release.py",
     # The kernels.
     "kernels",

@@ -18,6 +18,7 @@ from ..errors import ILDError
 from ..kinds import KINDS
 from ..measures.interval import decimal
 from ..targets.base import BaseTarget
+from ..targets.markov import MarkovTarget
 from . import files, outputs, symbols, targets
 from .options import command, flag_of, positive, whole, wholes
 from .summary import summary
@@ -34,8 +35,11 @@ _TAKEN_BY = {
     name: [method for method, kind in KINDS.items() if option in kind.options]
     for name, option in _OPTIONS.items()
 } | {"end_with": ["variable"]}
-# The words that --K takes in place of a number, and the method of each.
-_NAMED_SIZES = {kind.named_size: method for method, kind in KINDS.items() if kind.named_size}
+# The words that --K takes in place of a number, and the methods that take each.
+_NAMED_SIZES = {
+    word: sorted(method for method, kind in KINDS.items() if kind.named_size == word)
+    for word in [kind.named_size for kind in KINDS.values() if kind.named_size]
+}
 # The keywords of `add_argument` for each sort of value that a kind's option has.
 _ARGPARSE: dict[str, dict[str, Any]] = {
     "number": {},
@@ -127,9 +131,17 @@ def _variable_code(options: argparse.Namespace) -> tuple[VariableLengthCode, Sym
     return VariableLengthCode(target, **own), alphabet
 
 
+def _check_named_size(word: str, method: str) -> None:
+    """Refuse a word for --K that the method does not take."""
+    if method not in _NAMED_SIZES[word]:
+        raise ILDError(f"--K {word} is for --method {' or '.join(_NAMED_SIZES[word])}")
+
+
 def _block_code(options: argparse.Namespace, method: str, target: Any, n: int) -> Code:
     """The code of the given size, or else the one with the most bits within the budget."""
     size, own = _given(options, *_SIZES), _given(options, *_OPTIONS)
+    if isinstance(options.K, str):
+        _check_named_size(options.K, "markov" if isinstance(target, MarkovTarget) else method)
     if options.energies:
         if not size:
             raise ILDError("--energies needs one of --bits, --K and --rate")
@@ -153,8 +165,6 @@ def _build(options: argparse.Namespace) -> tuple[Code | VariableLengthCode, Symb
     if options.n is None:
         raise ILDError("give the block length as -n")
     n = block_length(options.n)
-    if isinstance(options.K, str) and _NAMED_SIZES[options.K] != method:
-        raise ILDError(f"--K {options.K} is for --method {_NAMED_SIZES[options.K]}")
     if options.energies and not _given(options, *targets.SOURCES):  # these need no target
         return _block_code(options, method, None, n), None
     target, alphabet = targets.read(options)
@@ -256,7 +266,7 @@ def add_commands(commands: Any) -> None:
     )
     add("-o", "--output", metavar="FILE", help="where the description goes; - for standard output")
     add("--alphabet", metavar="FILE", help="where a sample's symbols or a matrix's labels go")
-    named = ", ".join(f"{word} for {method}" for word, method in _NAMED_SIZES.items())
+    named = "; ".join(f"{word} for {' or '.join(kinds)}" for word, kinds in _NAMED_SIZES.items())
     size = parser.add_mutually_exclusive_group().add_argument
     size("--bits", type=whole, help="bits a block")
     size("--K", "-K", type=_messages, help=f"messages; {named}")

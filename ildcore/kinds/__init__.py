@@ -72,6 +72,7 @@ _REGISTERED = (
         length_near=markov_search.length_near,
         advice=markov_search.advice,
         checks=markov_checks.trials,
+        named_size="max",
     ),
     Kind(
         VariableLengthCode,

@@ -1,7 +1,7 @@
 """Automata from lists of edges: as callers give them, and as descriptions hold them."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from .._support.showing import show
 from .._support.warning import warn
 from ..errors import ILDError, LimitError
 from ..limits import MAX_LETTERS, MAX_WEIGHT_BITS
+from . import constraints
 from .automaton import Automaton, check_edge_count
 from .iid import PLAIN_COUNTS_END, Pmf, weights_of
 from .labels import SharedLabels, find_all, is_sorted, listed
@@ -19,6 +20,7 @@ from .margins import frame_without_margins
 
 COLUMNS = ("degrees", "letters", "weights", "next")
 _PARTS_OF_EDGE = ["state", "letter", "weight", "next_state"]
+_PARTS_OF_CONSTRAINT = ["state", "letter", "next_state"]
 
 
 def _rows_of(table: Any) -> Any:
@@ -32,15 +34,34 @@ def _rows_of(table: Any) -> Any:
     return np.asarray(table) if isinstance(table, np.matrix) else table
 
 
-def _parts(edge: Any, index: int) -> tuple[Hashable, int, Any, Hashable]:
-    """The state, letter, weight and next state of an edge. All but the weight are checked."""
+def _checked_edges(
+    edges: Iterable[Any], parts: list[str]
+) -> Iterator[tuple[Hashable, int, Any, Hashable]]:
+    """Each edge as `_parts` gives it. A DataFrame may name its columns as `parts` does."""
+    if hasattr(edges, "iloc") and set(getattr(edges, "columns", ())) == set(parts):
+        frame: Any = edges
+        edges = frame[parts]
+    for index, edge in enumerate(_rows_of(edges)):
+        checked = _parts(edge, index, parts)
+        check_edge_count(index + 1)
+        yield checked
+
+
+def _parts(edge: Any, index: int, parts: list[str]) -> tuple[Hashable, int, Any, Hashable]:
+    """The state, letter, weight and next state of an edge. All but the weight are checked.
+
+    An edge of a constraint gets the weight 1.
+    """
     try:
-        state, letter, weight, following = edge
+        if parts is _PARTS_OF_EDGE:
+            state, letter, weight, following = edge
+        else:
+            state, letter, following = edge
+            weight = 1
         hash((state, following))
     except (TypeError, ValueError):
         raise TypeError(
-            f"edge {index:,} is {show(edge)}; give (state, letter, weight, next_state), with "
-            "hashable states"
+            f"edge {index:,} is {show(edge)}; give ({', '.join(parts)}), with hashable states"
         ) from None
     if isinstance(letter, np.integer):
         letter = int(letter)
@@ -63,16 +84,10 @@ def _letter(value: Any, name: str) -> int:
 
 def of_edges(edges: Iterable[Any], start: Hashable) -> Automaton:
     """The automaton of the edges (state, letter, weight, next_state), with states of any name."""
-    if hasattr(edges, "iloc") and set(getattr(edges, "columns", ())) == set(_PARTS_OF_EDGE):
-        frame: Any = edges
-        edges = frame[_PARTS_OF_EDGE]
-
     number_of = {start: 0}
     tails, letters, weights, heads = [], [], [], []
     unread = set()  # the states with a weight that is no plain count
-    for index, edge in enumerate(_rows_of(edges)):
-        state, letter, weight, following = _parts(edge, index)
-        check_edge_count(index + 1)
+    for state, letter, weight, following in _checked_edges(edges, _PARTS_OF_EDGE):
         tail = number_of.setdefault(state, len(number_of))
         head = number_of.setdefault(following, len(number_of))
         tails.append(tail)
@@ -95,6 +110,27 @@ def of_edges(edges: Iterable[Any], start: Hashable) -> Automaton:
             weights[edge] = weight_of[letters[edge]]
     alphabet_size = max(letters, default=0) + 1
     return Automaton(alphabet_size, tails, letters, weights, heads, name)
+
+
+def of_constraint(edges: Iterable[Any], start: Hashable) -> tuple[Automaton, float]:
+    """The source of greatest entropy on the edges (state, letter, next_state), and that entropy.
+
+    An edge that is given twice counts once.
+    """
+    number_of = {start: 0}
+    head_of: dict[tuple[int, int], int] = {}
+    for state, letter, _, following in _checked_edges(edges, _PARTS_OF_CONSTRAINT):
+        tail = number_of.setdefault(state, len(number_of))
+        head = number_of.setdefault(following, len(number_of))
+        if head_of.setdefault((tail, letter), head) != head:
+            raise ILDError(
+                f"in state {show(state)}, the letter {letter} leads to two states; a letter must "
+                "lead to one, so make a state for each set of states that a word can lead to"
+            )
+    tails, letters = np.array(list(head_of), np.int32).reshape(-1, 2).T
+    heads = np.array(list(head_of.values()), np.int32)
+    alphabet_size = int(letters.max(initial=0)) + 1
+    return constraints.of_greatest_entropy(alphabet_size, tails, letters, heads, show(start))
 
 
 def _edges_by_state(tails: Sequence[int], states: Set[int]) -> dict[int, list[int]]:

@@ -27,9 +27,9 @@ class MarkovTarget(BaseTarget):
     """A source with finitely many states, held exactly.
 
     In each state, a letter has a probability and leads to one next state. The constructor takes a
-    transition matrix; `fit`, `from_edges` and `by_position` take other forms. `VariableLengthCode`
-    and `MarkovCode` follow such a target. Targets are immutable, and equal if they have the same
-    alphabet and the same edges, whatever their states were called.
+    transition matrix; `fit`, `from_edges`, `max_entropy` and `by_position` take other forms.
+    `VariableLengthCode` and `MarkovCode` follow such a target. Targets are immutable, and equal if
+    they have the same alphabet and the same edges, whatever their states were called.
 
     Parameters
     ----------
@@ -126,9 +126,7 @@ class MarkovTarget(BaseTarget):
         """
         with working("counting the sample"):
             automaton, entropy = fitting.of_sample(letters, integer(order, "order"))
-        target = target_of_automaton(automaton)
-        vars(target)["entropy"] = entropy
-        return target
+        return _with_entropy(automaton, entropy)
 
     @classmethod
     def from_edges(
@@ -165,6 +163,50 @@ class MarkovTarget(BaseTarget):
         """
         with _building("reading the edges", "use fewer states or edges"):
             return target_of_automaton(edge_lists.of_edges(edges, start))
+
+    @classmethod
+    def max_entropy(
+        cls, edges: Iterable[tuple[Hashable, SupportsIndex, Hashable]], start: Hashable
+    ) -> "MarkovTarget":
+        """The source of greatest entropy on a constraint, such as a limit on run lengths.
+
+        Its `entropy` is the constraint's capacity, to within 1e-9 bits a letter. Its weights are
+        the same on every machine.
+
+        Two sorts of edge are dropped. One leads to a dead end, from which no walk goes on for ever.
+        The other leads for good into a part of the constraint that has a lower capacity.
+
+        Parameters
+        ----------
+        edges : iterable of (state, letter, next_state)
+            The letters that each state allows. States are any hashable values, and a letter leads
+            to one next state. The alphabet runs up to the largest letter.
+        start : hashable
+            The state of the first letter.
+
+        Returns
+        -------
+        MarkovTarget
+
+        Raises
+        ------
+        ILDError
+            If a letter leads to two states, or no walk from the start goes on for ever.
+        LimitError
+            If there are too many letters or edges, or if thousands of densely linked states mix
+            very slowly.
+
+        Examples
+        --------
+        Without two ones in a row, the capacity is log2 of the golden ratio.
+
+        >>> from ildcore import MarkovTarget
+        >>> edges = [("free", 0, "free"), ("free", 1, "bound"), ("bound", 0, "free")]
+        >>> round(MarkovTarget.max_entropy(edges, "free").entropy, 4)
+        0.6942
+        """
+        with _building("weighing the edges", "use fewer states or edges"):
+            return _with_entropy(*edge_lists.of_constraint(edges, start))
 
     @classmethod
     def by_position(cls, pmfs: Iterable[Pmf], *, normalize: bool = False) -> "MarkovTarget":
@@ -237,7 +279,8 @@ class MarkovTarget(BaseTarget):
 
         It is right to 1e-9 of itself, or to 1e-100 if that is more. It raises a `LimitError` if
         hundreds of densely linked states form parts that hardly ever meet, or are left only with a
-        chance below 1e-100. A target that is fresh from `fit` never does.
+        chance below 1e-100. A target that is fresh from `fit` or `max_entropy` never does. The
+        latter has its capacity here, which is right to 1e-9 bits.
         """
         with working("finding the entropy rate"):
             return long_run.entropy_rate(self.automaton)
@@ -311,6 +354,13 @@ def _building(task: str, advice: str) -> Iterator[None]:
 def target_of_automaton(automaton: Automaton) -> MarkovTarget:
     target = MarkovTarget.__new__(MarkovTarget)
     vars(target)["automaton"] = automaton
+    return target
+
+
+def _with_entropy(automaton: Automaton, entropy: float) -> MarkovTarget:
+    """A target whose entropy rate is known, and need not be worked out from its edges."""
+    target = target_of_automaton(automaton)
+    vars(target)["entropy"] = entropy
     return target
 
 

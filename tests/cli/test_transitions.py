@@ -110,6 +110,15 @@ def test_a_missing_key_is_a_zero(read):
     assert read(AB) == MarkovTarget([[1, 1], [1, 0]])
 
 
+def test_the_most_bits_that_fit(run):
+    Path("matrix").write_text("1,1\n1,0\n")
+    run("design --transitions matrix -n 100 --K max -o code")
+    code = ildcore.from_json(Path("code").read_bytes())
+    assert code == ildcore.MarkovCode(MarkovTarget([[1, 1], [1, 0]]), 100, bits=65)
+    assert "is for --method optimal" in run("design --transitions matrix -n 100 --K best", 1)
+    assert "is for --method ccdm or markov" in run("design --pmf 3,1 -n 100 --K max", 1)
+
+
 def test_a_corner_that_is_a_number(run):
     Path("matrix").write_text("0,1,2\n1,9,1\n2,3,7\n")
     assert "if they are labels, empty the corner" in run("design --transitions matrix")

@@ -114,7 +114,7 @@ QUICK = [name for name in HARD if name not in ("single edges", "65,536 letters")
 @pytest.mark.parametrize("name", mostly_thorough(HARD, quick=QUICK))
 def test_hard_targets_against_plain_integers(name):
     target, n = HARD[name]
-    most = MarkovCode(target, n, bits=0).counts.most_bits()
+    most = MarkovCode(target, n, K="max").bits
     for bits in {min(most, 63), max(1, min(most, int(0.9 * n * target.entropy))), most}:
         code = MarkovCode(target, n, bits=bits)
         tiling = MarkovTiling(code.counts, bits)

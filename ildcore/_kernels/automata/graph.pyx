@@ -27,6 +27,22 @@ def breadth_first(const int32_t[::1] offsets, const int32_t[::1] heads, int32_t 
     return result[:count]
 
 
+def distances(const int32_t[::1] offsets, const int32_t[::1] heads):
+    """For each state, the fewest edges that lead to it from state 0, or -1 if none do."""
+    result = np.full(len(offsets) - 1, -1, np.int32)
+    cdef int32_t[::1] distance = result
+    cdef const int32_t[::1] order = breadth_first(offsets, heads, 0)
+    cdef int32_t done, state, edge
+    distance[0] = 0
+    with nogil:
+        for done in range(order.shape[0]):
+            state = order[done]
+            for edge in range(offsets[state], offsets[state + 1]):
+                if distance[heads[edge]] < 0:
+                    distance[heads[edge]] = distance[state] + 1
+    return result
+
+
 def components(const int32_t[::1] offsets, const int32_t[::1] heads):
     """For each state, one state that stands for its strongly connected component.
 

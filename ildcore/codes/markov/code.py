@@ -1,7 +1,7 @@
 """The block code for sources with memory."""
 
 import math
-from typing import SupportsIndex, overload
+from typing import Literal, SupportsIndex, overload
 
 import numpy as np
 from gmpy2 import mpz
@@ -63,7 +63,8 @@ class MarkovCode(Code[TargetT]):
         The letters in a block.
     bits, K, rate : optional
         The size, by exactly one of them: K = 2^bits, or bits = floor(rate n). K must be a power of
-        two, and at most about a sixteenth of the number of possible words.
+        two, and at most about a sixteenth of the number of possible words. `K="max"` takes the most
+        bits that fit, whatever the divergence is then.
 
     Raises
     ------
@@ -98,7 +99,7 @@ class MarkovCode(Code[TargetT]):
         n: SupportsIndex,
         *,
         bits: SupportsIndex | None = None,
-        K: SupportsIndex | None = None,
+        K: SupportsIndex | Literal["max"] | None = None,
         rate: Number | None = None,
     ) -> None: ...
     @overload
@@ -108,7 +109,7 @@ class MarkovCode(Code[TargetT]):
         n: SupportsIndex,
         *,
         bits: SupportsIndex | None = None,
-        K: SupportsIndex | None = None,
+        K: SupportsIndex | Literal["max"] | None = None,
         rate: Number | None = None,
     ) -> None: ...
     def __init__(
@@ -117,13 +118,17 @@ class MarkovCode(Code[TargetT]):
         n: SupportsIndex,
         *,
         bits: SupportsIndex | None = None,
-        K: SupportsIndex | None = None,
+        K: SupportsIndex | Literal["max"] | None = None,
         rate: Number | None = None,
     ) -> None:
         target = as_any_target(target)
         n = block_length(n)
         check_carries_bits(target.branching)
         self._set(target=target, n=n, counts=counts_of(automaton_of(target), n))
+        if isinstance(K, str):
+            if K != "max":
+                raise ILDError(f'K is {show(K)}; give an integer or "max"')
+            K = 1 << max(self.counts.most_bits(), 0)
         self._set(K=power_of_two(n, target.branching, bits, K, rate, self._check_room))
 
     def _check_room(self, bits: int) -> None:

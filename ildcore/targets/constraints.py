@@ -1,0 +1,132 @@
+"""The source of greatest entropy on a constraint, which is a graph with a letter on each edge.
+
+The number of walks of j letters grows like lambda^j, and log2 lambda is the capacity. A source
+reaches it if each edge is weighted by the number of long walks that go on from its next state.
+
+Targets hold the weights, so nothing here may change them.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels.arithmetic.portable import log2
+from .._kernels.automata import graph, walks
+from .._support.arrays import Floats, Indices
+from ..errors import ILDError
+from .automaton import Automaton, Weights, offsets_of
+from .growth import Growth, WalkCounts, ones
+
+_TIE = 2.0**-34  # bits a letter; components whose capacities are this close count as equal
+
+# A state that is left for good is weighted by its walks of so many letters, or by what work allows.
+_LOOKAHEAD = 1024
+_LOOKAHEAD_EDGE_VISITS = 1 << 26
+
+_WEIGHT_BITS = 34  # to which a count is rounded; that moves the entropy by less than 2^-32 bits
+_MOST_HALVINGS = 96  # from a state's largest weight to its least; a lesser one is raised to that
+
+
+def of_greatest_entropy(
+    alphabet_size: int, tails: Indices, letters: Indices, heads: Indices, start_name: str
+) -> tuple[Automaton, float]:
+    """The source on these edges, and the capacity. The start is state 0."""
+    is_endless = _can_reach(_is_on_a_cycle(tails, heads), tails, heads)
+    if not is_endless[0]:
+        raise ILDError(
+            f"no walk from the start {start_name} goes on for ever; give edges that lead from it "
+            "into a cycle"
+        )
+    # An automaton has its states in one order, whatever the edges' order and names were.
+    allowed = Automaton(alphabet_size, tails, letters, is_endless[heads].astype(int), heads)
+
+    # A walk that could stay in a component of less than the capacity would lower the entropy.
+    capacities, counts = _capacities_and_counts(allowed)
+    capacity = float(capacities.max())
+    is_useful = _can_reach(capacities >= capacity - _TIE, allowed.tails, allowed.heads)
+
+    kept = np.flatnonzero(is_useful[allowed.heads])
+    new_numbers = np.cumsum(is_useful, dtype=np.int32) - np.int32(1)
+    tails = new_numbers[allowed.tails[kept]]
+    heads = new_numbers[allowed.heads[kept]]
+    offsets = offsets_of(tails, int(np.count_nonzero(is_useful)))
+
+    # A component that is never left has its right counts, and keeps their ratios from here on.
+    lookahead = min(_LOOKAHEAD, _LOOKAHEAD_EDGE_VISITS // len(kept))
+    counts = walks.lengthened(offsets, heads, counts[is_useful], lookahead)
+    weights = _as_weights(counts[heads], offsets)
+    return Automaton(alphabet_size, tails, allowed.letters[kept], weights, heads), capacity
+
+
+def _is_on_a_cycle(tails: Indices, heads: Indices) -> NDArray[np.bool_]:
+    """For each state, whether a walk can come back to it."""
+    states = 1 + int(max(tails.max(initial=0), heads.max(initial=0)))
+    labels = graph.components(*_rows(tails, heads, states))
+    result = np.zeros(states, bool)
+    result[tails[labels[tails] == labels[heads]]] = True
+    return result
+
+
+def _can_reach(is_goal: NDArray[np.bool_], tails: Indices, heads: Indices) -> NDArray[np.bool_]:
+    """For each state, whether it is a goal or leads to one.
+
+    The search goes against the edges, from a further state to which all the goals lead.
+    """
+    further = len(is_goal)
+    goals = np.flatnonzero(is_goal)
+    backwards = _rows(
+        np.append(heads, np.full(len(goals), further)), np.append(tails, goals), further + 1
+    )
+    result = np.zeros(further + 1, bool)
+    result[graph.breadth_first(*backwards, further)] = True
+    return result[:further]
+
+
+def _rows(tails: Indices, heads: Indices, states: int) -> tuple[Indices, Indices]:
+    """The offsets and the heads that the kernels take, from edges in any order."""
+    order = np.argsort(tails, kind="stable")
+    return offsets_of(tails[order], states), heads[order].astype(np.int32)
+
+
+def _capacities_and_counts(chain: Automaton) -> tuple[Floats, WalkCounts]:
+    """For each state, the capacity of its component, and its count of the walks inside that.
+
+    A state that is on no cycle has the capacity -inf.
+    """
+    labels = graph.components(chain.offsets, chain.heads)
+    is_inner = labels[chain.tails] == labels[chain.heads]
+    inner_degrees = np.bincount(chain.tails[is_inner], minlength=chain.states)
+
+    # First as if each state were a component of its own, whose inner edges are loops.
+    capacities = np.where(inner_degrees > 0, log2(np.maximum(inner_degrees, 1)), -np.inf)
+    counts = ones(chain.states)
+
+    for edges in _edges_by_component(chain, labels, is_inner):
+        states, tails = np.unique(chain.tails[edges], return_inverse=True)
+        heads = np.searchsorted(states, chain.heads[edges])
+        growth = Growth(tails.astype(np.int32), heads.astype(np.int32))
+        counts[states], capacities[states] = growth.counts_and_capacity()
+    return capacities, counts
+
+
+def _edges_by_component(
+    chain: Automaton, labels: Indices, is_inner: NDArray[np.bool_]
+) -> Iterator[NDArray[np.intp]]:
+    """The inner edges of each component of several states."""
+    has_company = np.bincount(labels)[labels] > 1
+    edges = np.flatnonzero(is_inner & has_company[chain.tails])
+    edges = edges[np.argsort(labels[chain.tails[edges]], kind="stable")]
+    borders = 1 + np.flatnonzero(np.diff(labels[chain.tails[edges]]))
+    if len(edges):
+        yield from np.split(edges, borders)
+
+
+def _as_weights(counts: WalkCounts, offsets: Indices) -> Weights:
+    """Integers in the ratios of each state's counts, of which there is one for each edge."""
+    degrees = np.diff(offsets)
+    largest = np.repeat(np.maximum.reduceat(counts["exponent"], offsets[:-1]), degrees)
+    halvings = np.minimum(largest - counts["exponent"], _MOST_HALVINGS)
+    mantissas = np.rint(np.ldexp(counts["mantissa"], _WEIGHT_BITS)).astype(np.int64)
+    weights: Weights = mantissas.astype(object) << (_MOST_HALVINGS - halvings).astype(object)
+    return weights
