@@ -17,8 +17,8 @@ FLAGS.append("-ffp-contract=off")
 # No kernel reads the flags of exceptions. GCC may then vectorise a choice between two doubles.
 FLAGS.append("-fno-trapping-math")
 # These have no hot loop, or only call GMP and MPFR. With -O1 they compile in half the time.
-COLD = {UTILITY.stem, "allotments", "edges", "gmp", "graph", "identric", "mlf_assignment"}
-COLD |= {"outliers", "pool", "powers", "reals", "workspace"}
+COLD = {UTILITY.stem, "allotments", "edges", "forks", "gmp", "graph", "identric"}
+COLD |= {"mlf_assignment", "outliers", "pool", "powers", "reals", "workspace"}
 MACROS: list[tuple[str, str | None]] = [
     # Do not optimise what runs once, at import. Clang ignores this attribute.
     ("CYTHON_SMALL_CODE", "__attribute__((optimize(0)))"),

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from ..._support.arrays import Bytes
 from .counts import CountTable
 from .edges import EdgeTable
+from .forks import ForkTable
 from .tries import TilingCoder
 
 class MarkovCoder(TilingCoder):
@@ -15,6 +16,7 @@ class MarkovCoder(TilingCoder):
         alphabet_size: int,
         by_point: EdgeTable,
         by_letter: EdgeTable,
+        forks: ForkTable | None,
         counts: CountTable,
         shifts: NDArray[np.int64],
         at_risk: NDArray[np.uint32],

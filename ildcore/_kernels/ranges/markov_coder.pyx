@@ -7,28 +7,35 @@ from ..coders.coder cimport TOGETHER
 from ..sampling.bit_source cimport BitSource
 from .counts cimport CountTable
 from .edges cimport PLACE_BYTES, Edge, EdgeTable, Rows, fraction_at, guess_at
+from .forks cimport Fork, ForkTable
 from .markov_decoder cimport find_paths, read_path
-from .markov_encoder cimport Lane, follow_tails, head_steps
+from .markov_encoder cimport Lane, follow_tails, head_sprints, head_steps
 from .markov_steps cimport Steering
 from .step cimport FIRST_BITS, LowerEnd, bytes_of
 from .tries cimport Block, Tail, TilingCoder, TilingWorkspace, next_bits, skew_of
 
 
 cdef class MarkovCoder(TilingCoder):
-    """The block code for Markov targets. `shifts` and `at_risk` are those of a `Steering`."""
+    """The block code for Markov targets.
+
+    `forks` is None for a target that has none. `shifts` and `at_risk` are those of a `Steering`.
+    """
 
     cdef Rows by_point, by_letter
+    cdef const Fork** forks  # of the states, or NULL
     cdef Steering rule
     cdef tuple owners  # of the memory behind those
 
     def __init__(self, size_t n, K, size_t alphabet_size, EdgeTable by_point, EdgeTable by_letter,
-                 CountTable counts, const int64_t[::1] shifts, const uint32_t[::1] at_risk):
+                 ForkTable forks, CountTable counts, const int64_t[::1] shifts,
+                 const uint32_t[::1] at_risk):
         super().__init__(n, K, alphabet_size, PLACE_BYTES * TOGETHER * n)  # the copies are paths
         self.by_point = by_point.rows
         self.by_letter = by_letter.rows
+        self.forks = NULL if forks is None else forks.of_states
         self.rule = Steering(counts.counts, n, counts.period, &shifts[0], self.point_bits,
                              &at_risk[0])
-        self.owners = by_point, by_letter, counts, shifts, at_risk
+        self.owners = by_point, by_letter, forks, counts, shifts, at_risk
 
     cdef Lane lane_of(self, const Block* block, uint64_t random, BitSource* bits) noexcept nogil:
         """A lane that goes on from the block's head. `random` is that of its `Tail`."""
@@ -54,7 +61,10 @@ cdef class MarkovCoder(TilingCoder):
             return
         for i in range(count):
             lanes[i] = self.lane_of(&blocks[i], 0, NULL)
-        head_steps(self.by_point, &self.rule, lanes, count, self.width, self.wide)
+        if self.forks:
+            head_sprints(self.by_point, self.forks, &self.rule, lanes, count)
+        else:
+            head_steps(self.by_point, &self.rule, lanes, count, self.width, self.wide)
         for i in range(count):
             blocks[i].head = lanes[i].at
             blocks[i].done = lanes[i].done

@@ -7,12 +7,13 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from ..sampling.bit_source cimport BitSource
 from .edges cimport Edge, Rows, edge_of_point, fraction_at, guess_at, row_after, store_letter
+from .forks cimport Fork, Runner, has_bits, last_edge, runner_at, sprint, sprint_together
 from .markov_steps cimport (
     Ahead, Steering, Weighing, allows, count_work, look_ahead, safe_end, steered_piece, weigh,
     weight_at,
 )
 from .step cimport Descent, Piece, bits_at, bytes_of, enter, hot, weight_reached
-from .tries cimport Tail, next_bits
+from .tries cimport GUARD, Tail, next_bits
 
 
 # A block in the encoder's loop.
@@ -87,6 +88,53 @@ cdef inline hot head_steps(Rows rows, const Steering* rule, Lane* lanes, size_t 
             take_turns(&rows, lanes, count, turns, NULL, True)
         else:
             take_turns(&rows, lanes, count, turns, NULL, False)
+
+
+cdef inline size_t safe_letters(const Steering* rule, const Runner* runner,
+                                const Lane* lane) noexcept nogil:
+    """How many more letters the head of a lane surely has, if the message's bits last."""
+    cdef size_t done = runner.out - lane.word
+    cdef size_t stop = safe_end(rule, rule.point_bits - runner.unread)
+    return stop - done if has_bits(runner) and done < stop else 0
+
+
+cdef inline Runner runner_of(const Rows* rows, const Fork** forks, const Lane* lane) noexcept nogil:
+    """A runner for a lane's head. Below the message, its point has the bits of the sixteenth."""
+    return runner_at(rows, forks, &lane.at, lane.last, lane.tail.point, lane.tail.unread,
+                     GUARD + rows.most_doublings, lane.word + lane.done)
+
+
+cdef inline void finish_head(const Rows* rows, const Steering* rule, Runner runner,
+                             Lane* lane) noexcept nogil:
+    """Follow one runner to the end of its head, and move its lane there."""
+    cdef size_t letters = safe_letters(rule, &runner, lane)
+    while letters:
+        sprint(&runner, letters)
+        letters = safe_letters(rule, &runner, lane)
+    lane.at = Descent(runner.twice_width, runner.offset, rule.point_bits - runner.unread)
+    lane.last = last_edge(rows, &runner)
+    lane.done = runner.out - lane.word
+
+
+cdef inline hot head_sprints(Rows rows, const Fork** forks, const Steering* rule, Lane* lanes,
+                             size_t count) noexcept nogil:
+    """Follow each lane to the end of its head through the forks, two lanes at a time."""
+    cdef Runner one, other
+    cdef size_t letters
+    while count >= 2:
+        one = runner_of(&rows, forks, lanes)
+        other = runner_of(&rows, forks, lanes + 1)
+        while True:
+            letters = min(safe_letters(rule, &one, lanes), safe_letters(rule, &other, lanes + 1))
+            if letters == 0:
+                break
+            sprint_together(&one, &other, letters)
+        finish_head(&rows, rule, one, lanes)
+        finish_head(&rows, rule, other, lanes + 1)
+        lanes += 2
+        count -= 2
+    if count:
+        finish_head(&rows, rule, runner_of(&rows, forks, lanes), lanes)
 
 
 cdef inline hot tail_steps(Rows rows, Lane* lanes, size_t count, size_t turns, BitSource* source,

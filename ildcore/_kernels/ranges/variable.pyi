@@ -1,5 +1,6 @@
 from ..._support.arrays import Bytes
 from .edges import EdgeTable
+from .forks import ForkTable
 
 class Weights:
     def __init__(self, count: int) -> None: ...
@@ -7,7 +8,9 @@ class Weights:
 
 class Encoder:
     message_bits: int
-    def __init__(self, table: EdgeTable | None, multiple_of: int, ends: bytes | None) -> None: ...
+    def __init__(
+        self, table: EdgeTable | None, forks: ForkTable | None, multiple_of: int, ends: bytes | None
+    ) -> None: ...
     @property
     def length(self) -> int: ...
     @property

@@ -15,6 +15,7 @@ from .edges cimport (
     STRETCH_PLACES, Edge, EdgeTable, Rows, edge_of_point, fraction_at, guess_at, hint_of, piece_of,
     read_some, row_after, shares_below, store_letter, stretch_of,
 )
+from .forks cimport Fork, ForkTable, Runner, has_bits, last_edge, runner_at, sprint
 from .model_weights cimport to_weights
 from .step cimport (
     FIRST_BITS, Descent, LowerEnd, Piece, add_windows, appended, bits_at, by_weights, enter,
@@ -129,13 +130,29 @@ cdef hot follow_message(Rows rows, Descent* at, const Edge** last, const uint8_t
         done[0] = follow_some(&rows, at, last, point, fed, most_bits, out, room, False)
 
 
+cdef hot sprint_message(Rows rows, const Fork** forks, Descent* at, const Edge** last,
+                        const uint8_t* point, size_t fed, size_t most_bits, uint8_t* out,
+                        size_t* done, size_t room) noexcept nogil:
+    """`follow_message`, through the forks."""
+    cdef Runner runner = runner_at(&rows, forks, at, last[0], point, fed - at.bits,
+                                   fed - most_bits, out)
+    cdef const uint8_t* end = out + room
+    while has_bits(&runner) and runner.out != end:
+        sprint(&runner, end - runner.out)
+    at[0] = Descent(runner.twice_width, runner.offset, fed - runner.unread)
+    last[0] = last_edge(&rows, &runner)
+    done[0] = runner.out - out
+
+
 cdef class Encoder:
     """Follows one point, as far as its bits have been fed.
 
-    `table` is None for a model. `ends` has a flag for each letter, or is None.
+    `table` is None for a model, and `forks` is None for a source that has none. `ends` has a flag
+    for each letter, or is None.
     """
 
     cdef EdgeTable table
+    cdef ForkTable forks
     cdef const Edge* last
     cdef Descent at          # `bits` is 0 until the first of the point's have come
     cdef bytes point         # its bits that are not read yet, little-endian, and the padding
@@ -153,8 +170,9 @@ cdef class Encoder:
     cdef readonly bint is_inside
     """Whether the interval lies inside the cell, so that the letters settle the message."""
 
-    def __init__(self, EdgeTable table, size_t multiple_of, bytes ends):
+    def __init__(self, EdgeTable table, ForkTable forks, size_t multiple_of, bytes ends):
         self.table = table
+        self.forks = forks
         self.multiple_of = multiple_of
         self.ends = ends
         if table is not None:
@@ -223,15 +241,20 @@ cdef class Encoder:
         cdef const uint8_t* point = self.point
         cdef const uint8_t* ends = self.end_flags()
         cdef const Rows* rows = &self.table.rows
+        cdef const Fork** forks = NULL if self.forks is None else self.forks.of_states
         cdef size_t room = letters_in(len(out), wide)
         cdef size_t known = min(self.fed, self.message_bits)
         cdef size_t done = 0
         cdef Piece piece
         with nogil:
-            if known >= STEP_BITS:  # the message's own bits need no test for the end
+            # The message's own bits need no test for the end.
+            if known >= STEP_BITS and forks:
+                sprint_message(rows[0], forks, &self.at, &self.last, point, self.fed,
+                               known - STEP_BITS, &out[0], &done, room)
+            elif known >= STEP_BITS:
                 follow_message(rows[0], &self.at, &self.last, point, self.fed, known - STEP_BITS,
                                &out[0], &done, room, wide)
-                self.length += done
+            self.length += done
             while done < room and self.can_step():
                 self.last = guess_at(rows, self.last, fraction_at(rows, &self.at))
                 self.last = edge_of_point(self.last, &self.at, &piece)

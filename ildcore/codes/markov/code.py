@@ -174,6 +174,7 @@ class MarkovCode(Code[TargetT]):
             self.alphabet_size,
             by_point=counts.shares.for_encoder,
             by_letter=counts.shares.for_decoder,
+            forks=counts.shares.forks,
             counts=counts.table,
             shifts=counts.shifts,
             at_risk=counts.at_risk(self.bits),

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..._kernels.arithmetic.reals import Real, real
 from ..._kernels.ranges.edges import EdgeTable
+from ..._kernels.ranges.forks import ForkTable, has_forks
 from ..._support.frozen import lazy
 from ...measures.interval import PRECISION
 from ...targets.automaton import Automaton
@@ -77,6 +78,14 @@ class Shares:
     def for_decoder(self) -> EdgeTable:
         """The kernel's table that finds an edge by its letter."""
         return self._table(for_decoder=True)
+
+    @lazy
+    def forks(self) -> ForkTable | None:
+        """The encoder's quicker table, if the states have few enough edges for one."""
+        chain = self.chain
+        if not has_forks(chain.alphabet_size, int(chain.degrees.max()), len(chain.heads)):
+            return None
+        return ForkTable(self.for_encoder, chain.letters, chain.heads)
 
     def _table(self, for_decoder: bool) -> EdgeTable:
         chain = self.chain

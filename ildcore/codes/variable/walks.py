@@ -69,7 +69,8 @@ class TableWalk:
         self.is_wide = self.dtype.itemsize == 2
 
     def encoder(self, multiple_of: int, end: tuple[int, ...] | None) -> Encoder:
-        return Encoder(self.shares.for_encoder, multiple_of, _end_flags(end, self.alphabet_size))
+        ends = _end_flags(end, self.alphabet_size)
+        return Encoder(self.shares.for_encoder, self.shares.forks, multiple_of, ends)
 
     def decoder(self) -> Decoder:
         return Decoder(self.shares.for_decoder)
@@ -103,7 +104,7 @@ class ModelWalk:
 
     def encoder(self, multiple_of: int, end: tuple[int, ...] | None) -> Encoder:
         self.end = end or ()
-        return Encoder(None, multiple_of, _end_flags(end, MAX_MODEL_LETTERS))
+        return Encoder(None, None, multiple_of, _end_flags(end, MAX_MODEL_LETTERS))
 
     def decoder(self) -> Decoder:
         return Decoder(None)
