@@ -7,6 +7,7 @@ import os
 from typing import Any, BinaryIO
 
 from .._support.extras import extra
+from .._support.progress import working
 from .._support.rationals import rational
 from .._support.showing import show
 from ..designs import METHODS as DESIGNS
@@ -26,6 +27,7 @@ from .options import add_workers, command, wholes, words
 _RATES = 40  # up to the entropy, if none are given
 _IID_METHODS, _MARKOV_METHODS = "llf,mlf,limit,upper", "markov,variable"
 _MOST_STEPS = 100_000  # in one entry of --rates
+_FIGURE_NAMES = ", ".join(figures.FIGURES)
 
 
 def run_verify(options: argparse.Namespace) -> None:
@@ -129,16 +131,33 @@ def run_sweep(options: argparse.Namespace) -> None:
         files.tell(f"{len(failed)} of {len(rows)} points have no value; the table says why")
 
 
+def _figure_names(options: argparse.Namespace) -> list[str]:
+    """The figures to draw: those that are named, or else all. A name may end in .png."""
+    names = [name.removesuffix(".png") for name in options.names]
+    for name in names:
+        if name not in figures.FIGURES:
+            raise ILDError(f"no figure is called {show(name)}; choose from {_FIGURE_NAMES}")
+    if not names and options.folder in figures.FIGURES:
+        files.tell(
+            f"ildcore: warning: drawing all figures in the folder {options.folder}; for just that "
+            f"figure, run `ildcore figures . {options.folder}`"
+        )
+    return list(dict.fromkeys(names or figures.FIGURES))
+
+
 def run_figures(options: argparse.Namespace) -> None:
-    """Redraw the paper's numerical figures. Longer blocks and further figures are added."""
+    """Redraw the figures of the paper and of the manual. The paper's are rates and sizes."""
+    drawings = {name: figures.FIGURES[name] for name in _figure_names(options)}
     extra("matplotlib.figure", "plot")
     os.makedirs(options.folder, exist_ok=True)
     with how_to_sweep(options) as how:
-        rows = figures.rate_rows(**how)
-        theorem_rows = figures.theorem_rows(**how)
-    with outputs.writing(os.path.join(options.folder, "rates.csv")) as file:
-        _save_rows(rows, file)
-    for name, figure in figures.all_figures(rows, theorem_rows):
+        rows = {name: drawing.sweep(**how) for name, drawing in drawings.items() if drawing.sweep}
+    if "rates" in rows:
+        with outputs.writing(os.path.join(options.folder, "rates.csv")) as file:
+            _save_rows(rows["rates"], file)
+    for name, drawing in drawings.items():
+        with working(f"drawing {name}"):
+            figure = drawing.draw(rows[name]) if name in rows else drawing.draw()
         path = os.path.join(options.folder, f"{name}.png")
         with outputs.writing(path) as file:
             figure.savefig(file, format="png", metadata={"Software": None})
@@ -181,8 +200,17 @@ def add_commands(commands: Any) -> None:
     add("--bits-plot", metavar="FILE", help="a picture of the bits that a design reaches against n")
     add("--max-divergence", default="1e-6", metavar="D", help="its budget (default %(default)s)")
     add("--checkpoint", metavar="FILE", help="save each point here, and compute none twice")
-    drawer = command(commands, "figures", run_figures, "ildcore figures pictures")
+    drawer = command(
+        commands,
+        "figures",
+        run_figures,
+        "ildcore figures pictures",
+        "ildcore figures pictures rates sizes",
+    )
     drawer.add_argument("folder", nargs="?", default=".", help="default: the current one")
+    drawer.add_argument(
+        "names", nargs="*", metavar="name", help=f"of {_FIGURE_NAMES}; default: all"
+    )
     for parser in (sweeper, drawer):
         add_workers(parser, "processes")
         parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

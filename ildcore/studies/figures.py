@@ -1,9 +1,9 @@
 """The paper's two numerical figures with longer blocks, and the figures that go beyond it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import bounds
 from ..codes.common.base import Code
@@ -82,6 +82,14 @@ def overview() -> Any:
     limit = "limit: the most that any code can carry at a divergence of $10^{-6}$"
     rate.plot(lengths, [most[n] / n for n in lengths], "k--", linewidth=1, label=limit)
     rate.axhline(FOUR.entropy, color="k", linestyle=":", linewidth=1, label="entropy of the target")
+    rate.annotate(
+        "The matcher may pass the limit,\nas its divergence is far above $10^{-6}$.",
+        (0.97, 0.04),
+        xycoords="axes fraction",
+        horizontalalignment="right",
+        color="dimgray",
+        fontsize="small",
+    )
     divergence.set(title="Distance from the target", ylabel=DIVERGENCE)
     rate.set(title="Message carried", ylabel="bits a letter")
     distance.set(title="Shortfall from the limit", ylabel="fewer bits than the limit")
@@ -238,16 +246,27 @@ def memory() -> Any:
     return figure
 
 
-def all_figures(
-    rate_points: list[SweepRow], theorem_points: list[SweepRow]
-) -> Iterator[tuple[str, Any]]:
-    """Each figure with the name of its file, given `rate_rows` and `theorem_rows`."""
-    yield "overview", overview()
-    yield "rates", rates(rate_points)
-    yield "sizes", matcher_sizes()
-    yield "theorem", theorem(theorem_points)
-    iid_codes: list[Method] = ["llf", "mlf", "classwise", "range"]
-    yield "bits", plot_bits(BINARY, BINARY_LENGTHS, _BUDGET, iid_codes)
-    yield "bits-four", plot_bits(FOUR, FOUR_LENGTHS, _BUDGET, iid_codes)
-    yield "rate-loss", rate_loss()
-    yield "memory", memory()
+def bits_by_length(target: Target, lengths: tuple[int, ...]) -> Any:
+    """The bits of each code for an i.i.d. target, and their distance to the limit."""
+    methods: list[Method] = ["llf", "mlf", "classwise", "range"]
+    return plot_bits(target, lengths, _BUDGET, methods)
+
+
+class Drawing(NamedTuple):
+    """How a figure is made. If it has a sweep, `draw` takes that sweep's rows."""
+
+    draw: Callable[..., Any]
+    sweep: Callable[..., list[SweepRow]] | None = None
+
+
+FIGURES = {
+    "overview": Drawing(overview),
+    "rates": Drawing(rates, rate_rows),
+    "sizes": Drawing(matcher_sizes),
+    "theorem": Drawing(theorem, theorem_rows),
+    "bits": Drawing(lambda: bits_by_length(BINARY, BINARY_LENGTHS)),
+    "bits-four": Drawing(lambda: bits_by_length(FOUR, FOUR_LENGTHS)),
+    "rate-loss": Drawing(rate_loss),
+    "memory": Drawing(memory),
+}
+"""By the names of their files."""

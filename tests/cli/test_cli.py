@@ -17,6 +17,7 @@ from marks import thorough
 import ildcore
 from ildcore import CCDM, ClasswiseCode, LLFCode, MLFCode, OptimalDM, ProductDM, ShellDM
 from ildcore.cli.demo_sample import SAMPLE
+from ildcore.studies import figures
 
 COMMAND = [sys.executable, "-m", "ildcore"]
 CODE, DATA = LLFCode(BINARY, 1024, bits=376), random.Random(0).randbytes(100_000)
@@ -65,6 +66,7 @@ def test_design_reports_its_figures(run):
             CCDM([3, 1, 1], 5, K=40, merge_equal=True),
         ),
         ("--pmf 89,11 -n 16 --method optimal --K best", OptimalDM(BINARY, 16, K=137)),
+        ("--pmf 3,1 -n 20 --method markov --K max", ildcore.MarkovCode([3, 1], 20, bits=15)),
         ("--method shell --energies 1,9,25 -n 9 --bits 8", ShellDM([1, 9, 25], 9, bits=8)),
         ("--method shell --pmf 2,1,1 -n 8", ShellDM([0, 8, 8], 8, bits=12, pmf=[2, 1, 1])),
         ("--method product --pmf 6,3,2,1 -n 12", ProductDM([CCDM([3, 1], 12), CCDM([2, 1], 12)])),
@@ -233,6 +235,23 @@ def test_demo(run, monkeypatch):
     assert "decode to the same bytes" in text and "decode to the same message" in text
     cover = text.partition("sample:\n")[2].partition(" ...")[0].split()
     assert len(cover) > 40 and set(cover) <= set(SAMPLE.split())
+
+
+def test_figures_by_name(run, monkeypatch):
+    monkeypatch.setattr(figures, "SHORT_LENGTHS", (10,))
+    monkeypatch.setattr(figures, "LONG_LENGTHS", (30,))
+    assert run("figures one sizes.png sizes").split() == ["one/sizes.png"]
+    assert os.listdir("one") == ["sizes.png"]
+    run("figures two rates")
+    assert sorted(os.listdir("two")) == ["rates.csv", "rates.png"]
+    assert "choose from overview, rates," in run("figures three sizes rate", 1)
+    assert not os.path.exists("three")
+
+
+def test_a_folder_that_is_named_like_a_figure(run, monkeypatch):
+    monkeypatch.setattr(figures, "FIGURES", {"sizes": figures.FIGURES["sizes"]})
+    assert "run `ildcore figures . sizes`" in run("figures sizes")
+    assert os.listdir("sizes") == ["sizes.png"]
 
 
 @pytest.mark.slow
