@@ -41,7 +41,7 @@ def chain_and_size(
     chain = ChainLimit(target.automaton, n)
 
     def refusal(size: str) -> ILDError:
-        return _too_many(size, f"possible words of {n:,} letters", chain.bits_of_words())
+        return _too_many(size, f"number of possible words at n = {n:,}", chain.bits_of_words())
 
     K = _messages(K, bits, n * target.branching.bit_length(), refusal)
     if chain.exceeds_words(K):

@@ -11,7 +11,7 @@ from gmpy2 import mpfr, mpq
 from ildcore import ILDError, LimitError, MarkovCode, MarkovTarget, bounds, design
 from ildcore._kernels.arithmetic.reals import real
 from ildcore.cli.summary import summary
-from ildcore.measures.chain_limit import ChainLimit, passes
+from ildcore.measures.chain_limit import ChainLimit, likeliest, passes
 from ildcore.measures.chain_limit.dual import Dual
 from ildcore.measures.interval import exact, interval
 
@@ -127,6 +127,24 @@ def test_on_an_iid_target_both_ways_agree(pmf, n, bits):
 def test_most_bits_on_an_iid_target(budget):
     ours = bounds.most_bits(MarkovTarget.by_position([[5, 3, 2]]), 100, budget)
     assert 0 <= ours - bounds.most_bits([5, 3, 2], 100, budget) <= 1
+
+
+@pytest.mark.parametrize("pmf", [[11, 10], [26, 25, 25, 24], [1, 1], [2, 1, 1]])
+def test_a_budget_of_zero_allows_no_word_above_its_message(pmf):
+    chain, n = MarkovTarget.by_position([pmf]), 1000
+    assert bounds.most_bits(chain, n, 0) == (sum(pmf) ** n // max(pmf) ** n).bit_length() - 1
+
+
+def test_one_word_that_has_nearly_all_the_mass():
+    assert bounds.most_bits(MarkovTarget.by_position([[2**60_000, 1]]), 100, 1) == 0
+
+
+@pytest.mark.parametrize("seed", range(3000, 3020))
+def test_the_likeliest_word_is_rounded_to_the_safe_side(seed):
+    target, n, probabilities, _ = small_chain(seed)
+    found = interval(likeliest.least_surprisal(passes.BinPasses(target.automaton, n)))
+    with gmpy2.context(precision=1500):
+        assert 0 <= found.lo + gmpy2.log(mpfr(mpq(max(probabilities)))) < 1e-7
 
 
 BASES = [[30, 20, 28, 22], [32, 30, 8, 30], [25, 24, 30, 21], [18, 24, 29, 29]]

@@ -14,6 +14,7 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from ..._kernels.arithmetic.reals import Real, TooWide, real
+from ..._support.frozen import lazy
 from ..._support.monotone import count_true
 from ..._support.progress import working
 from ...errors import LimitError
@@ -22,6 +23,7 @@ from ...targets.automaton import Automaton
 from ..interval import PRECISION, ZERO, Interval, exact, in_bits, whole_part
 from ..spectrum.optimize import concave_maximum
 from .dual import Dual
+from .likeliest import least_surprisal, limit_of_one_word
 from .passes import BinPasses
 
 _LN2 = real(2, PRECISION).log()
@@ -148,7 +150,14 @@ class ChainLimit:
         return whole_part((best if is_small else -best) / _LN2)
 
     def _lower_end(self, K: Real) -> Real:
-        """The limit of the merged words, in nats."""
+        """The limit of the merged words, in nats, or that of the likeliest word if it is more."""
+        return self._merged_limit(K).at_least(limit_of_one_word(self._least_surprisal, K))
+
+    @lazy
+    def _least_surprisal(self) -> Real:
+        return least_surprisal(self.passes)
+
+    def _merged_limit(self, K: Real) -> Real:
         log_K = K.log()
         best = self._best_tilt(log_K)
         enough = self._score(best, log_K) + _NEARLY_AS_GOOD

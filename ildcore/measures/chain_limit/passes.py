@@ -110,10 +110,12 @@ class BinPasses:
 
         # Edges of equal probability share their move, which is slow to work out.
         numbers: dict[tuple[int, int], int] = {}
-        pairs = zip(chain.weights[by_head].tolist(), chain.totals[self._tails].tolist())
-        self._kinds = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])
+        pairs = zip(chain.weights.tolist(), chain.totals[chain.tails].tolist())
+        self.kind_of_edge = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])
+        """The place of each edge's pair in `odds`."""
         self.odds = list(numbers)
         """The distinct pairs of an edge's weight and its state's total."""
+        self._kinds = self.kind_of_edge[by_head]
 
         # A last step with no letter adds up the rows of all states.
         most_edges_in = int(np.diff(self._offsets).max())
