@@ -98,11 +98,11 @@ def test_the_margin_for_rounding_covers_a_long_pass(is_merging):
 
 
 def test_the_sum_over_all_words_allows_for_dropped_edges():
-    """The faint edge is counted as far more than it is, and the margin must make up for that."""
-    edges = [(0, 0, 2**49, 0), (0, 1, 1, 0)]
+    """The faint edges are counted as more than they are, and the margin must make up for that."""
+    edges = [(0, 0, 2**49, 0)] + [(0, letter, 1, 0) for letter in range(1, 8)]
     walk = passes.BinPasses(MarkovTarget.from_edges(edges, 0).automaton, 1000)
     assert 0 in interval(walk.log_sum(exact(1)))
-    assert interval(real(2, 128).log() * 1000) in interval(walk.log_sum(exact(0)))
+    assert interval(real(8, 128).log() * 1000) in interval(walk.log_sum(exact(0)))
 
 
 @pytest.mark.parametrize(
