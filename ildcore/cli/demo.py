@@ -15,6 +15,10 @@ from .demo_sample import SAMPLE
 from .options import add_seed, add_workers, command
 from .summary import stream_divergence, summary
 
+_FOUR_LETTERS = [4, 3, 2, 1]
+_LLF_N = 1024
+_NUMBER = 2026
+
 # A space and the letters a to z, about as often as in a thousand characters of English.
 _ALPHABET = Alphabet(" " + string.ascii_lowercase)
 _COUNTS = [183, 65, 12, 22, 33, 103, 20, 16, 50, 57, 1, 5, 33, 20]
@@ -25,9 +29,18 @@ _COLUMNS = 79
 _MESSAGE = "Meet me at noon."
 
 
-def _file_in_letters(options: argparse.Namespace) -> None:
-    with files.blaming(options.file):
-        data = files.read_whole(options.file, _MOST_BYTES)
+def _number_in_a_block(options: argparse.Namespace) -> None:
+    code = design(_FOUR_LETTERS, _LLF_N, _BUDGET, "llf")
+    print(summary(code, _BUDGET))
+    word = code.encode(_NUMBER, rng=options.seed)
+    print(f"\nThe number {_NUMBER} became one block of the paper's least-likely-first code:")
+    print("".join(map(str, word[: _COLUMNS - len("...")])) + "...")
+    if code.decode(word) != _NUMBER:
+        raise ILDError("the block decodes to another number")
+    print("The block decodes to the same number.\n")
+
+
+def _file_in_letters(data: bytes, options: argparse.Namespace) -> None:
     code = design(_COUNTS, _N, _BUDGET, "best")
     print(summary(code, _BUDGET))
     letters = encode(data, code, rng=options.seed, workers=options.workers)
@@ -55,8 +68,11 @@ def _message_in_words(options: argparse.Namespace) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    """Hide a file in letters and a message in words, and get them back. Nothing is written."""
-    _file_in_letters(options)
+    """Take a number, a file and a message through three codes and back. Nothing is written."""
+    with files.blaming(options.file):
+        data = files.read_whole(options.file, _MOST_BYTES)
+    _number_in_a_block(options)
+    _file_in_letters(data, options)
     _message_in_words(options)
 
 

@@ -232,6 +232,7 @@ def test_a_description_on_standard_output():
 def test_demo(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "cryptography", None)
     text = run("demo")
+    assert "LLFCode, n = 1024, 1799 bits" in text and "decodes to the same number" in text
     assert "decode to the same bytes" in text and "decode to the same message" in text
     cover = text.partition("sample:\n")[2].partition(" ...")[0].split()
     assert len(cover) > 40 and set(cover) <= set(SAMPLE.split())
