@@ -62,9 +62,9 @@ CODES = {
 }
 
 
-def jobs(code, letters=4_000_000, **options):
+def jobs(code, letters=4_000_000, blocks=None, **options):
     """Each encoding draws new words, so that no cache has seen them."""
-    bits = peers.random_bits(max(8, letters // code.n), code.bits)
+    bits = peers.random_bits(blocks or max(8, letters // code.n), code.bits)
     words = code.encode_bits(bits)
     assert np.array_equal(code.decode_bits(words), bits)
     workers = options.get("workers", 1)
@@ -153,6 +153,19 @@ def variations():
     yield "one word a call against a batch: LLF, binary, n = 1024", single_calls
 
 
+def few_blocks(only):
+    """The range encoder follows up to eight blocks at once, so a smaller batch is slower."""
+    header("Small batches of the range code", "batch", "ns a letter", "x constriction")
+    code = range_code(FOUR, 10**6)
+    rows = {
+        name: [jobs(code, blocks=blocks), peers.ans(code.target, code.n, 1)]
+        for blocks in (1, 2, 4, 8)
+        if only in (name := f"4 letters, {blocks} x 10^6")
+    }
+    for name, (ours, ans) in nanoseconds(rows):
+        row(name, both(ours), both(ans / ours))
+
+
 def single_calls():
     code = CODES["LLF, binary, n = 1024"]()
     messages = [pow(3, 1000 + i, code.K) for i in range(1000)]
@@ -166,6 +179,7 @@ def single_calls():
 
 def main(only):
     against_peers(only)
+    few_blocks(only)
     against_pyrsess(only)
     header("Against itself", "comparison", "times as fast")
     rows = {name: contenders() for name, contenders in variations() if only in name}
