@@ -36,7 +36,7 @@ from .targets.iid import Pmf, Target
 from .targets.markov import MarkovTarget
 from .verification import verify
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 __all__ = [
     "CCDM",
