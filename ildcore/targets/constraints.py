@@ -3,36 +3,40 @@
 The number of walks of j letters grows like lambda^j, and log2 lambda is the capacity. A source
 reaches it if each edge is weighted by the number of long walks that go on from its next state.
 
-Targets hold the weights, so nothing here may change them.
+People rebuild their codes from the same call, so the results must stay the same, bit for bit.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.arithmetic.portable import log2
+from .._kernels.arithmetic.portable import exp2, log2
 from .._kernels.automata import graph, walks
 from .._support.arrays import Floats, Indices
 from ..errors import ILDError
 from .automaton import Automaton, Weights, offsets_of
 from .growth import Growth, WalkCounts, ones
+from .long_run import closed_classes
 
 _TIE = 2.0**-34  # bits a letter; components whose capacities are this close count as equal
 
-# A state that is left for good is weighted by its walks of so many letters, or by what work allows.
+# The counts of transient states take in the walks of so many letters, or as many as work allows.
 _LOOKAHEAD = 1024
 _LOOKAHEAD_EDGE_VISITS = 1 << 26
 
 _WEIGHT_BITS = 34  # to which a count is rounded; that moves the entropy by less than 2^-32 bits
-_MOST_HALVINGS = 96  # from a state's largest weight to its least; a lesser one is raised to that
+# A weight is raised if it is more halvings below its state's largest. Such edges are then taken so
+# rarely that they cost under 2^-48 bits, even if each begins the longest way without a choice.
+_MOST_HALVINGS = 96
 
 
 def of_greatest_entropy(
     alphabet_size: int, tails: Indices, letters: Indices, heads: Indices, start_name: str
 ) -> tuple[Automaton, float]:
     """The source on these edges, and the capacity. The start is state 0."""
-    is_endless = _can_reach(_is_on_a_cycle(tails, heads), tails, heads)
+    is_endless = _distances_to(_is_on_a_cycle(tails, heads), tails, heads) >= 0
     if not is_endless[0]:
         raise ILDError(
             f"no walk from the start {start_name} goes on for ever; give edges that lead from it "
@@ -44,46 +48,60 @@ def of_greatest_entropy(
     # A walk that could stay in a component of less than the capacity would lower the entropy.
     capacities, counts = _capacities_and_counts(allowed)
     capacity = float(capacities.max())
-    is_useful = _can_reach(capacities >= capacity - _TIE, allowed.tails, allowed.heads)
+    is_useful = _distances_to(capacities >= capacity - _TIE, allowed.tails, allowed.heads) >= 0
 
     kept = np.flatnonzero(is_useful[allowed.heads])
     new_numbers = np.cumsum(is_useful, dtype=np.int32) - np.int32(1)
     tails = new_numbers[allowed.tails[kept]]
     heads = new_numbers[allowed.heads[kept]]
-    offsets = offsets_of(tails, int(np.count_nonzero(is_useful)))
-
-    # A component that is never left has its right counts, and keeps their ratios from here on.
-    lookahead = min(_LOOKAHEAD, _LOOKAHEAD_EDGE_VISITS // len(kept))
-    counts = walks.lengthened(offsets, heads, counts[is_useful], lookahead)
-    weights = _as_weights(counts[heads], offsets)
+    counts = _with_transient_counts(counts[is_useful], capacity, tails, heads)
+    weights = _as_weights(counts[heads], offsets_of(tails, len(counts)))
     return Automaton(alphabet_size, tails, allowed.letters[kept], weights, heads), capacity
 
 
 def _is_on_a_cycle(tails: Indices, heads: Indices) -> NDArray[np.bool_]:
     """For each state, whether a walk can come back to it."""
-    states = 1 + int(max(tails.max(initial=0), heads.max(initial=0)))
+    states = 1 + int(max(tails.max(), heads.max()))
     labels = graph.components(*_rows(tails, heads, states))
     result = np.zeros(states, bool)
     result[tails[labels[tails] == labels[heads]]] = True
     return result
 
 
-def _can_reach(is_goal: NDArray[np.bool_], tails: Indices, heads: Indices) -> NDArray[np.bool_]:
-    """For each state, whether it is a goal or leads to one.
+def _distances_to(is_goal: NDArray[np.bool_], tails: Indices, heads: Indices) -> Indices:
+    """For each state, the fewest edges that lead from it to a goal. It is negative if none do.
 
-    The search goes against the edges, from a further state to which all the goals lead.
+    The search goes against the edges. It starts in a further state 0, to which all goals lead.
     """
-    further = len(is_goal)
     goals = np.flatnonzero(is_goal)
-    backwards = _rows(
-        np.append(heads, np.full(len(goals), further)), np.append(tails, goals), further + 1
-    )
-    result = np.zeros(further + 1, bool)
-    result[graph.breadth_first(*backwards, further)] = True
-    return result[:further]
+    later = np.append(heads + 1, np.zeros_like(goals))
+    earlier = np.append(tails, goals) + 1
+    return graph.distances(*_rows(later, earlier, len(is_goal) + 1))[1:] - np.int32(1)
 
 
-def _rows(tails: Indices, heads: Indices, states: int) -> tuple[Indices, Indices]:
+def _with_transient_counts(
+    counts: WalkCounts, capacity: float, tails: Indices, heads: Indices
+) -> WalkCounts:
+    """Complete the counts, which are right only in the components that are never left.
+
+    Any other state begins with the count of one shortest walk into those, which is lambda^-d after
+    d edges. Its edges' counts then sum to at least lambda times its own, and longer walks keep that
+    true. So the entropy of n letters is n times the capacity, less a constant, and the source
+    cannot linger in a component of a lower capacity. The lookahead only makes it less hasty.
+    """
+    is_closed = closed_classes(tails, heads, len(counts)) >= 0
+    distances = _distances_to(is_closed, tails, heads)[~is_closed]
+    least_log = counts["exponent"][is_closed].min() - 1  # no count there is below 2^least_log
+    logs = least_log - capacity * distances
+    whole_logs = np.floor(logs)
+    counts["mantissa"][~is_closed], carries = np.frexp(exp2(logs - whole_logs))
+    counts["exponent"][~is_closed] = whole_logs + carries
+
+    lookahead = min(_LOOKAHEAD, _LOOKAHEAD_EDGE_VISITS // len(heads))
+    return walks.lengthened(offsets_of(tails, len(counts)), heads, counts, lookahead)
+
+
+def _rows(tails: NDArray[Any], heads: NDArray[Any], states: int) -> tuple[Indices, Indices]:
     """The offsets and the heads that the kernels take, from edges in any order."""
     order = np.argsort(tails, kind="stable")
     return offsets_of(tails[order], states), heads[order].astype(np.int32)

@@ -82,9 +82,19 @@ def _letter(value: Any, name: str) -> int:
     return letter
 
 
+def _numbering_from(start: Any) -> dict[Hashable, int]:
+    """The numbers of the states, before any edge has been read."""
+    try:
+        return {start: 0}
+    except TypeError:
+        raise TypeError(
+            f"start is {show(start)}; a state must be hashable, as a tuple is"
+        ) from None
+
+
 def of_edges(edges: Iterable[Any], start: Hashable) -> Automaton:
     """The automaton of the edges (state, letter, weight, next_state), with states of any name."""
-    number_of = {start: 0}
+    number_of = _numbering_from(start)
     tails, letters, weights, heads = [], [], [], []
     unread = set()  # the states with a weight that is no plain count
     for state, letter, weight, following in _checked_edges(edges, _PARTS_OF_EDGE):
@@ -117,7 +127,7 @@ def of_constraint(edges: Iterable[Any], start: Hashable) -> tuple[Automaton, flo
 
     An edge that is given twice counts once.
     """
-    number_of = {start: 0}
+    number_of = _numbering_from(start)
     head_of: dict[tuple[int, int], int] = {}
     for state, letter, _, following in _checked_edges(edges, _PARTS_OF_CONSTRAINT):
         tail = number_of.setdefault(state, len(number_of))
@@ -128,8 +138,10 @@ def of_constraint(edges: Iterable[Any], start: Hashable) -> tuple[Automaton, flo
                 "lead to one, so make a state for each set of states that a word can lead to"
             )
     tails, letters = np.array(list(head_of), np.int32).reshape(-1, 2).T
+    if 0 not in tails:
+        raise ILDError(f"no edge leaves the start {show(start)}; give a state of the edges")
     heads = np.array(list(head_of.values()), np.int32)
-    alphabet_size = int(letters.max(initial=0)) + 1
+    alphabet_size = int(letters.max()) + 1
     return constraints.of_greatest_entropy(alphabet_size, tails, letters, heads, show(start))
 
 

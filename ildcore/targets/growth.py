@@ -12,7 +12,7 @@ Perron's eigenvector. If they are nearly equal, they enclose two things.
 So any way to find x will do, as its ratios are checked. There are two, as for a stationary law:
 iteration for a component that mixes well, and elimination for one that is sparsely linked.
 
-Targets hold the counts, so nothing here may change them.
+A target's weights come from these counts, so they must stay the same, bit for bit.
 """
 
 import math
@@ -37,7 +37,7 @@ _AGREEMENT = 2.0**-36  # of the ratios, relative to their size
 
 # The steps of the iteration: before its first check, before elimination is tried, and in all.
 _LEAST_STEPS = 16
-_FIRST_STEPS, _FIRST_EDGE_VISITS = 1 << 18, 1 << 30
+_FIRST_STEPS, _FIRST_EDGE_VISITS = 1 << 15, 1 << 30
 _MOST_STEPS, _MOST_EDGE_VISITS = 1 << 24, 1 << 34
 
 
@@ -86,7 +86,7 @@ class Growth:
         counts = ones(self._states)
         done = 0
         while 2 * done <= most_steps:
-            if done <= first_steps < 2 * done:
+            if done <= first_steps < 2 * done:  # once, when the next round would pass them
                 yield from self._by_elimination()
             steps = max(done, _LEAST_STEPS)
             counts = walks.lengthened(self._offsets, self._heads, counts, steps)

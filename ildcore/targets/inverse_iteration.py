@@ -8,8 +8,8 @@ sigma > lambda, so bisection finds a sigma that is barely above lambda. Then
 
 and these ratios agree once y is tiny beside x in every state.
 
-The numbers are MPFR's, in the caller's context. Targets hold the results, so the order of the sums
-must never change.
+The numbers are MPFR's, in the caller's context. A target's weights come from the results, so the
+order of the sums must never change.
 """
 
 import heapq
@@ -28,18 +28,20 @@ def perron_vector(tails: Indices, heads: Indices, order: list[int], tolerance: f
     for tail, head in zip(tails.tolist(), heads.tolist()):
         rows[place_of[tail]][place_of[head]] += 1
 
-    # Some state has at least 1 / N of the source's stationary law. There x / y is at least that
-    # share over sigma - lambda, and so it passes the test below in every round.
+    # x is the sum over k of A^k y / sigma^(k + 1). Under the chain of greatest entropy, some state
+    # has a stationary probability of at least 1 / N, and walks return to it at least that often.
+    # So there x / y >= 1 / (N (sigma - lambda)), which this sigma makes large enough.
     y = [gmpy2.mpfr(1)] * len(rows)
     sigma = _just_above_lambda(rows, y, tolerance / (2 * len(rows)))
 
-    # Where y is not tiny, make it zero. The other states then carry the next round alone.
+    # Each round takes x as its next y, but makes y zero for good where it was not tiny. The state
+    # above always keeps its y, and each round but the last takes some other away. So this ends.
     while True:
         x = _solve(rows, sigma, y)
-        is_tiny = [source <= tolerance * count for source, count in zip(y, x)]
+        is_tiny = [y_s <= tolerance * x_s for y_s, x_s in zip(y, x)]
         if all(is_tiny):
             return [x[place_of[state]] for state in range(len(order))]
-        y = [count if source and tiny else 0 for source, count, tiny in zip(y, x, is_tiny)]
+        y = [x_s if y_s > 0 and tiny else 0 for y_s, x_s, tiny in zip(y, x, is_tiny)]
 
 
 def _just_above_lambda(rows: list[Counter[int]], y: list[Any], width: float) -> Any:

@@ -14,7 +14,7 @@ from chains import rows_of
 from marks import seeds, thorough
 
 from ildcore import ILDError, LimitError, MarkovCode, MarkovTarget, VariableLengthCode, verify
-from ildcore.targets import elimination, growth
+from ildcore.targets import constraints, elimination, growth
 
 
 def run_lengths(d, k):
@@ -135,7 +135,7 @@ def test_random_graphs(seed, by_elimination, monkeypatch):
         edges = random_graph(draw)
         factor = growth_factor(edges, 0)
         if factor == 0:
-            with pytest.raises(ILDError, match="goes on for ever"):
+            with pytest.raises(ILDError, match=r"goes on for ever|no edge leaves"):
                 MarkovTarget.max_entropy(edges, 0)
             continue
         target = MarkovTarget.max_entropy(edges, 0)
@@ -155,6 +155,37 @@ def test_the_first_letters_make_all_long_words_equally_likely():
     target = MarkovTarget.max_entropy(edges, "start")
     assert len(target) == 3 and target.surprisal([2]) == math.inf
     assert target.surprisal([1]) - target.surprisal([0]) == pytest.approx(target.entropy)
+
+
+def two_parts(first_loops, corridor, last_loops):
+    """The letter after the first loops leads through a corridor to the last ones."""
+    edges = [(0, letter, 0) for letter in range(first_loops)] + [(0, first_loops, 1)]
+    edges += [(s, 0, s + 1) for s in range(1, corridor + 1)]
+    return edges + [(corridor + 1, letter, corridor + 1) for letter in range(last_loops)]
+
+
+@pytest.mark.parametrize(
+    ("first", "corridor", "last"),
+    [(2, 600, 4), (2, 5000, 4), (3, 250, 4), (63, 10, 64), (255, 3, 256)],
+)
+def test_the_source_does_not_linger_in_a_part_of_lower_capacity(first, corridor, last):
+    """Perron's vector leaves the first loops with the probability 1 - first / last."""
+    target = MarkovTarget.max_entropy(two_parts(first, corridor, last), 0)
+    assert_capacity(target, math.log2(last))
+    assert 2 ** -target.surprisal([first]) == pytest.approx(1 - first / last, rel=0.02)
+
+
+@pytest.mark.parametrize("lookahead", [0, 1024])
+@pytest.mark.parametrize("seed", range(3))
+def test_n_letters_have_the_capacity_less_a_constant(seed, lookahead, monkeypatch):
+    monkeypatch.setattr(constraints, "_LOOKAHEAD", lookahead)
+    draw, n = random.Random(seed), 5000
+    for _ in range(50):
+        edges = random_graph(draw)
+        if growth_factor(edges, 0):
+            target = MarkovTarget.max_entropy(edges, 0)
+            chain = target.automaton
+            assert n * chain.edge_frequencies(n) @ chain.surprisals > n * target.entropy - 60
 
 
 @pytest.mark.parametrize("states", [2, 3, 40, 400, pytest.param(10**5, marks=pytest.mark.slow)])
@@ -223,7 +254,8 @@ STORED = {
     "(2, 7)": (lambda: run_lengths(2, 7), 0, "5a650d61fe30a98f"),
     "periodic": (lambda: running_sum(12), 5, "ada195baac6cf114"),
     "strands": (lambda: strands(6, 2, 4), (), "44c3582b330dfdf6"),
-    "two equal parts in a row": (lambda: TWO_PARTS, 0, "ad047997c0e5f083"),
+    "two equal parts in a row": (lambda: TWO_PARTS, 0, "610594375da967e2"),
+    "a lesser part first": (lambda: two_parts(2, 1500, 3), 0, "e831bb2318e34def"),
     "a very rare edge": (lambda: detour(100), 0, "966094a286efb548"),
     "by elimination": (lambda: run_lengths(200, 201), 0, "6553669cfc404451"),
 }
@@ -250,8 +282,8 @@ def test_other_forms_of_the_edges():
 @pytest.mark.parametrize(
     ("edges", "error", "says"),
     [
-        ([], ILDError, "no walk from the start 0 goes on"),
-        ([(1, 0, 1)], ILDError, "no walk from the start 0 goes on"),
+        ([], ILDError, "no edge leaves the start 0"),
+        ([("0", 0, "0")], ILDError, "no edge leaves the start 0"),
         ([(0, 0, 1), (1, 0, 2)], ILDError, "no walk from the start 0 goes on"),
         ([(0, 0, 0), (0, 0, 1)], ILDError, "in state 0, the letter 0 leads to two states"),
         ([(0, 0, 1, 0)], TypeError, r"give \(state, letter, next_state\)"),
@@ -264,6 +296,12 @@ def test_other_forms_of_the_edges():
 def test_bad_edges(edges, error, says):
     with pytest.raises(error, match=says):
         MarkovTarget.max_entropy(edges, 0)
+
+
+def test_a_start_that_is_no_state():
+    for build in (MarkovTarget.max_entropy, MarkovTarget.from_edges):
+        with pytest.raises(TypeError, match=r"start is \[0\]; a state must be hashable"):
+            build([], [0])
 
 
 @pytest.mark.parametrize("n", [20, 150, 1000])

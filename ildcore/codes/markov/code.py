@@ -128,8 +128,18 @@ class MarkovCode(Code[TargetT]):
         if isinstance(K, str):
             if K != "max":
                 raise ILDError(f'K is {show(K)}; give an integer or "max"')
-            K = 1 << max(self.counts.most_bits(), 0)
+            K = 1 << self._most_bits()
         self._set(K=power_of_two(n, target.branching, bits, K, rate, self._check_room))
+
+    def _most_bits(self) -> int:
+        """The bits of `K="max"`."""
+        most = self.counts.most_bits()
+        if most < 0:
+            raise ILDError(
+                f"no bits fit at n = {self.n:,}, as a block code needs more than "
+                f"{1 << GUARD_BITS} possible words a message; choose a larger n"
+            )
+        return most
 
     def _check_room(self, bits: int) -> None:
         """Refuse more bits than the target's paths have room for."""
