@@ -3,11 +3,14 @@
 import contextlib
 import os
 import random
+import shutil
 import signal
+import subprocess
 import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -196,3 +199,11 @@ def test_ctrl_c_stops_a_long_call_and_leaves_the_code_usable(call):
         signal.signal(signal.SIGALRM, before)
     assert time.process_time() - start < 3
     assert code.decode(code.encode(12345)) == 12345
+
+
+def test_a_clone_that_is_not_built_says_so(tmp_path):
+    package = Path(ildcore.__file__).parent
+    shutil.copytree(package, tmp_path / "ildcore", ignore=shutil.ignore_patterns("*.so", "*.pyc"))
+    command = [sys.executable, "-c", "import ildcore"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert "are not compiled. In a clone, run `pip install -e .`" in done.stderr
