@@ -137,10 +137,10 @@ def _figure_names(options: argparse.Namespace) -> list[str]:
     for name in names:
         if name not in figures.FIGURES:
             raise ILDError(f"no figure is called {show(name)}; choose from {_FIGURE_NAMES}")
-    if not names and options.folder in figures.FIGURES:
+    if options.folder in figures.FIGURES:
         files.tell(
-            f"ildcore: warning: drawing all figures in the folder {options.folder}; for just that "
-            f"figure, run `ildcore figures . {options.folder}`"
+            f"ildcore: warning: {options.folder} is taken as the folder; to draw that figure, "
+            f"run `ildcore figures . {options.folder}`"
         )
     return list(dict.fromkeys(names or figures.FIGURES))
 

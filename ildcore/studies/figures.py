@@ -83,7 +83,7 @@ def overview() -> Any:
     rate.plot(lengths, [most[n] / n for n in lengths], "k--", linewidth=1, label=limit)
     rate.axhline(FOUR.entropy, color="k", linestyle=":", linewidth=1, label="entropy of the target")
     rate.annotate(
-        "The matcher may pass the limit,\nas its divergence is far above $10^{-6}$.",
+        "The matcher may lie above the limit,\nas its divergence is far above $10^{-6}$.",
         (0.97, 0.04),
         xycoords="axes fraction",
         horizontalalignment="right",

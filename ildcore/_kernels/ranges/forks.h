@@ -13,7 +13,8 @@ typedef struct {
 
 /* Choose the next edge instead, if the offset has reached its piece, which runs from `low` to `high`.
  *
- * No processor can guess that, so it must not be a branch. Compilers for x86-64 make it one.
+ * No processor can predict that, so it must not be a branch. Compilers for x86-64 turn the plain C
+ * into one, hence the assembly.
  */
 static inline void move_on_if_reached(Choice *choice, uint64_t offset, uint64_t low, uint64_t high,
                                       const void *const *fork) {

@@ -26,7 +26,7 @@ cdef extern from "ranges/forks.h" nogil:
 
 cdef enum:
     FORK_EDGES = 4
-    LONGEST_SPRINT = 16  # steps, which take at most 32 bits on average
+    LONGEST_SPRINT = 16  # steps; at 2 bits each, they seldom need more than LOADED_BITS
 
 
 # A state, and the letter that has led to it. It fills one cache line.
@@ -72,7 +72,10 @@ cdef inline bint has_bits(const Runner* runner) noexcept nogil:
 
 
 cdef inline size_t blind_step(Runner* runner, uint8_t* out) noexcept nogil:
-    """Take a letter, with zeros for the point's new bits. Return one more than their number."""
+    """Take a letter, with zeros for the point's new bits.
+
+    It returns the shift of the width. That is the doublings plus one, as twice the width is kept.
+    """
     cdef const Fork* fork = runner.fork
     cdef uint64_t twice_width = runner.twice_width
     cdef uint64_t offset = runner.offset
@@ -84,12 +87,12 @@ cdef inline size_t blind_step(Runner* runner, uint8_t* out) noexcept nogil:
     move_on_if_reached(&choice, offset, second, third, &fork.forks[2])
     move_on_if_reached(&choice, offset, third, twice_width >> 1, &fork.forks[3])
 
-    cdef size_t zeros = leading_zeros(choice.high - choice.low)  # as in `enter`
-    runner.twice_width = (choice.high - choice.low) << zeros
-    runner.offset = ((offset - choice.low) << zeros) >> 1
+    cdef size_t shift = leading_zeros(choice.high - choice.low)
+    runner.twice_width = (choice.high - choice.low) << shift
+    runner.offset = ((offset - choice.low) << shift) >> 1
     runner.fork = <const Fork*>choice.fork
     out[0] = runner.fork.letter
-    return zeros
+    return shift
 
 
 cdef inline void read_bits(Runner* runner, size_t count) noexcept nogil:
@@ -108,9 +111,9 @@ cdef inline void careful_steps(Runner* runner, size_t count) noexcept nogil:
 
 
 cdef inline void end_sprint(Runner* runner, Runner blind, size_t steps,
-                            size_t zeros) noexcept nogil:
+                            size_t shifts) noexcept nogil:
     """Go on from where the blind steps have led, if they were right. Or else take them again."""
-    cdef size_t doublings = zeros - steps
+    cdef size_t doublings = shifts - steps
     cdef bint can_read = doublings <= LOADED_BITS and blind.unread >= blind.margin + doublings
     if can_read:
         read_bits(&blind, doublings)
@@ -125,19 +128,19 @@ cdef inline void sprint(Runner* runner, size_t most_steps) noexcept nogil:
     """Take at least one letter, and at most so many. The runner must have bits."""
     cdef size_t steps = min(most_steps, <size_t>LONGEST_SPRINT)
     cdef Runner blind = runner[0]
-    cdef size_t zeros = 0, i
+    cdef size_t shifts = 0, i
     for i in range(steps):
-        zeros += blind_step(&blind, blind.out + i)
-    end_sprint(runner, blind, steps, zeros)
+        shifts += blind_step(&blind, blind.out + i)
+    end_sprint(runner, blind, steps, shifts)
 
 
 cdef inline void sprint_together(Runner* one, Runner* other, size_t most_steps) noexcept nogil:
     """`sprint` for two runners. While a step waits for the one before, the other runner moves."""
     cdef size_t steps = min(most_steps, <size_t>LONGEST_SPRINT)
     cdef Runner blind = one[0], other_blind = other[0]
-    cdef size_t zeros = 0, other_zeros = 0, i
+    cdef size_t shifts = 0, other_shifts = 0, i
     for i in range(steps):
-        zeros += blind_step(&blind, blind.out + i)
-        other_zeros += blind_step(&other_blind, other_blind.out + i)
-    end_sprint(one, blind, steps, zeros)
-    end_sprint(other, other_blind, steps, other_zeros)
+        shifts += blind_step(&blind, blind.out + i)
+        other_shifts += blind_step(&other_blind, other_blind.out + i)
+    end_sprint(one, blind, steps, shifts)
+    end_sprint(other, other_blind, steps, other_shifts)

@@ -1,7 +1,7 @@
 # The block code for Markov targets, from a point to its word.
 #
 # Text has so little entropy that a word's tail is often longer than its head. So the tails of a
-# batch are followed in one loop too.
+# batch are followed in one loop too. step.pxd defines E, and tries.pyx a head and a tail.
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
@@ -99,7 +99,10 @@ cdef inline size_t safe_letters(const Steering* rule, const Runner* runner,
 
 
 cdef inline Runner runner_of(const Rows* rows, const Fork** forks, const Lane* lane) noexcept nogil:
-    """A runner for a lane's head. Below the message, its point has the bits of the sixteenth."""
+    """A runner for a lane's head.
+
+    The point's last GUARD bits are not the message's. So a step needs those, and its own doublings.
+    """
     return runner_at(rows, forks, &lane.at, lane.last, lane.tail.point, lane.tail.unread,
                      GUARD + rows.most_doublings, lane.word + lane.done)
 
