@@ -170,7 +170,7 @@ def test_a_row_that_is_never_reached_may_be_empty():
 @pytest.mark.parametrize(
     ("matrix", "says"),
     [
-        (from_csv(frame([0, 1, 2]).to_csv()), "matched to the rows' numbers"),
+        (from_csv(frame([0, 1, 2]).to_csv(index=False), index_col=None), "the rows' numbers"),
         (frame([0, 1, 2]).to_dict("records"), "taken for the numbers"),
         (nested([2, 0, 1]), "stand for the keys 2, 0, 1"),
         ([{"z": 1, "y": 3}, {"x": 4, "y": 2, "z": 2}, {"x": 6, "z": 5}], "those of 'z', 'y', 'x'"),
