@@ -21,6 +21,7 @@ from ..errors import ILDError, LimitError
 __all__ = ["Interval"]
 
 PRECISION = 128  # the bits of an `Interval`'s ends, and of reals that need no particular effort
+LOG_OF_2 = real(2, PRECISION).log()
 _ITS_OWN_PRECISION = 1  # tells `mpfr` to keep the precision of its argument
 
 

@@ -17,7 +17,7 @@ from ..._support.monotone import count_true
 from ..._support.progress import working
 from ...classes.grouping import rank_bits
 from ...errors import ILDError, LimitError
-from ...measures.interval import PRECISION, Interval, decimal, in_bits
+from ...measures.interval import LOG_OF_2, PRECISION, Interval, decimal, in_bits
 from ...measures.spectrum import bits_of_strings
 from .base import Code
 
@@ -74,7 +74,7 @@ class Search:
     def nats(self) -> Real:
         """The budget, in nats."""
         over, under = map(int, self.budget.as_integer_ratio())
-        return real(over, PRECISION) / under * real(2, PRECISION).log()
+        return real(over, PRECISION) / under * LOG_OF_2
 
     def check_floor(self, floor: Real, code: str, advice: str = "") -> None:
         """Refuse a budget below what rounding may cost, which is `floor` in nats."""

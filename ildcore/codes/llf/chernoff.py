@@ -16,10 +16,9 @@ from gmpy2 import mpz
 from ..._kernels.arithmetic.reals import Real, real
 from ..._support.monotone import count_true
 from ...classes.grouping import groups_of
-from ...measures.interval import PRECISION, whole_part
+from ...measures.interval import LOG_OF_2, PRECISION, whole_part
 from ...targets.iid import Target
 
-_LN2 = real(2, PRECISION).log()
 _CHOICES = [
     1 + real(mantissa, PRECISION, exponent)
     for exponent in range(-16, 4)
@@ -55,7 +54,7 @@ class ChernoffBound:
     def exponent(self, u: mpz) -> int:
         """An integer b with K p(u) <= 2^b."""
         log_bound = self.log_K + (self.log_Z_to_the_n - _log(u + 1)) / self.s
-        return -whole_part(-log_bound / _LN2)  # the upper end, rounded up
+        return -whole_part(-log_bound / LOG_OF_2)  # the upper end, rounded up
 
 
 def _log(value: int) -> Real:

@@ -11,7 +11,7 @@ from ...classes.grouping import groups_of
 from ...classes.table import Plan
 from ...errors import LimitError
 from ...limits import MAX_COUNTED_GROUPS, MAX_COUNTING_WORK
-from ...measures.interval import PRECISION, whole_part
+from ...measures.interval import LOG_OF_2, PRECISION, whole_part
 from ...targets.iid import Target
 
 # The work of a count is in steps times limbs. These stand for what does not grow with the limbs.
@@ -19,7 +19,6 @@ _WORK_OF_A_STEP = 4
 _WORK_OF_A_SLICE = 64
 _LIMB_BITS = 64
 
-_LN2 = real(2, PRECISION).log()
 _ADVICE = "bounds.llf gives the divergence of LLF at any size"
 
 
@@ -94,7 +93,7 @@ def check_rate(target: Target, n: int, K: int) -> None:
 
     Its attempts succeed about as often as a word from Q^n is not among the K likeliest strings.
     """
-    if real(K, PRECISION).log() / _LN2 > _entropy_of_a_block(target, n):
+    if real(K, PRECISION).log() / LOG_OF_2 > _entropy_of_a_block(target, n):
         raise LimitError(
             f"K is {show(K)}, and a rate above the entropy needs the class table, which does not "
             f"fit at n = {n:,}; choose at most {most_counted_bits(target, n):,} bits. {_ADVICE}"
@@ -108,4 +107,4 @@ def _entropy_of_a_block(target: Target, n: int) -> Real:
         weight = target.weights[group[0]]
         surprisal = (real(target.total - weight, PRECISION) / weight).log1p()
         nats += surprisal * (len(group) * weight)
-    return nats * n / target.total / _LN2
+    return nats * n / target.total / LOG_OF_2

@@ -17,13 +17,11 @@ from ..._kernels.arithmetic.reals import Real, real
 from ..._kernels.ranges.markov_passes import T_PLACES
 from ..._kernels.ranges.tries import GUARD_BITS
 from ..._support.frozen import lazy
-from ...measures.interval import PRECISION, whole_part
+from ...measures.interval import LOG_OF_2, PRECISION, whole_part
 from ..tiling.divergence import divergence_bound
 from .counts import Counts
 from .exponents import SCALED_ONE, tried_for_least
 from .passes import BackwardPass
-
-_LN2 = real(2, PRECISION).log()
 
 _LEAST_LOG = -(10**6)
 """A lower logarithm is raised to this one, which is the safe side, lest its `exp` underflow."""
@@ -83,16 +81,16 @@ class MarkovBound:
     def logs(self, scaled_t: int, bits: int) -> LogBounds:
         """M7: the bounds that one t gives."""
         t = real(scaled_t, PRECISION, -T_PLACES)
-        log_theta = -_LN2 * self.guard_bits
-        log_y = _LN2 * bits - log_theta  # y = K / theta
+        log_theta = -LOG_OF_2 * self.guard_bits
+        log_y = LOG_OF_2 * bits - log_theta  # y = K / theta
         log_A, log_Z = self._logs_at_start(scaled_t)
         log_steering = log_A + t * log_y  # A(n, 0) y^t
         log_Y = log_Z + t * log_y  # Y = Z(n, 0) y^t
         if scaled_t <= SCALED_ONE:
-            log_unevenness = _LN2 + log_theta + log_Y  # 2 theta Y
+            log_unevenness = LOG_OF_2 + log_theta + log_Y  # 2 theta Y
         else:
             # 2 (theta^t Y)^(2 / (1 + t))
-            log_unevenness = _LN2 + (t * log_theta + log_Y) * 2 / (1 + t)
+            log_unevenness = LOG_OF_2 + (t * log_theta + log_Y) * 2 / (1 + t)
         return LogBounds(log_steering, log_unevenness)
 
     def _logs_at_start(self, scaled_t: int) -> tuple[Real, Real]:
@@ -128,7 +126,7 @@ class MarkovBound:
             """The same for one t, whose score is nearly a line in the bits."""
             at_zero = self._score(scaled_t, 0)
             if scaled_t <= SCALED_ONE:
-                slope = _LN2 * scaled_t / SCALED_ONE  # both figures grow as K^t
+                slope = LOG_OF_2 * scaled_t / SCALED_ONE  # both figures grow as K^t
             else:
                 slope = self._score(scaled_t, 1) - at_zero
             return (goal.log() - at_zero) / slope

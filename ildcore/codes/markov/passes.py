@@ -10,10 +10,10 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels.arithmetic.reals import Real, real
+from ..._kernels.arithmetic.reals import Real
 from ..._kernels.ranges.markov_passes import LEAST_POWER, LOG_PLACES, T_PLACES, Passes
 from ..._support.arrays import Floats, Indices
-from ...measures.interval import PRECISION, exact
+from ...measures.interval import LOG_OF_2, exact
 from ...measures.power_series import fractional_power
 from ...targets.automaton import Automaton
 from ..tiling.intervals import WIDTH_BITS
@@ -22,11 +22,9 @@ from ..tiling.shares import CUT_ERROR
 from .counts import Counts
 from .exponents import SCALED_ONE
 
-_LN2 = real(2, PRECISION).log()
-
 _TABLE_STEPS = 1 << LOG_PLACES  # from 1 to 2, in the tables of logarithms and of powers
 
-_LOG_OF_SCALE_UNIT = _LN2 / (1 << (LOG_PLACES + T_PLACES))
+_LOG_OF_SCALE_UNIT = LOG_OF_2 / (1 << (LOG_PLACES + T_PLACES))
 """A scale is a logarithm to base 2, with the places of a t and of a logarithm after its point."""
 
 _WHOLE_PERIODS_RUN = 4
@@ -65,7 +63,7 @@ def log_table() -> Indices:
 @functools.cache
 def _fall_table() -> Floats:
     """The kernel's `falls`: 2^(-i / 2^10), with the margin for b^-t and its product with c."""
-    falls = ((-_LN2 * i / _TABLE_STEPS).exp() for i in range(_TABLE_STEPS + 1))
+    falls = ((-LOG_OF_2 * i / _TABLE_STEPS).exp() for i in range(_TABLE_STEPS + 1))
     return np.array([float(fall.upper()) * _MARGIN for fall in falls])
 
 
@@ -82,7 +80,7 @@ def surprisals(chain: Automaton) -> Floats:
     # A weight is at least 1, so Q >= 1 / (its state's total).
     is_rare = chain.probabilities < _LEAST_SOUND_PROBABILITY
     bits[is_rare] = [total.bit_length() for total in chain.totals[chain.tails[is_rare]]]
-    nats: Floats = (bits + _SURPRISAL_MARGIN) * (float(_LN2) * _MARGIN)
+    nats: Floats = (bits + _SURPRISAL_MARGIN) * (float(LOG_OF_2) * _MARGIN)
     return nats
 
 

@@ -20,7 +20,7 @@ from ..._kernels.arithmetic.reals import Real, real
 from ..._support.arrays import Floats
 from ...classes.table import ClassTable
 from ...measures.effort import Effort
-from ...measures.interval import PRECISION, Interval, as_real
+from ...measures.interval import LOG_OF_2, PRECISION, Interval, as_real
 from ...measures.masses import Masses, log_heads, log_sum, log_tails
 
 SLACK = 2.0**-8
@@ -60,7 +60,7 @@ def enclosure(table: ClassTable, K: int, bits: int, ideal: Interval) -> Real:
     `ideal` is the divergence of the ideal encoder, in bits. It is itself lower end 1.
     """
     masses = Masses(table, Effort())
-    ideal_nats = as_real(ideal) * real(2, PRECISION).log()
+    ideal_nats = as_real(ideal) * LOG_OF_2
     log_ideal_slots = table.log_probabilities + log2(K) + bits  # t, for each class
 
     lower = ideal_nats

@@ -14,7 +14,7 @@ from typing import Literal
 from ..._kernels.arithmetic.reals import Real, real
 from ..._kernels.ranges.tries import GUARD_BITS
 from ..._support.frozen import lazy
-from ...measures.interval import PRECISION, whole_part
+from ...measures.interval import LOG_OF_2, PRECISION, whole_part
 from ...measures.spectrum import upper_mean
 from ..tiling.divergence import divergence_bound
 from ..tiling.shares import CUT_ERROR, PIECE_ERROR
@@ -22,7 +22,6 @@ from .steps import L_PLACES, Steps
 
 _ZERO = real(0, PRECISION)
 _ONE = real(1, PRECISION)
-_LN2 = real(2, PRECISION).log()
 
 _UNIFORM_ERROR = 1 + CUT_ERROR
 """R2's eps, in units of 2^-63: a uniform share is within 1 of its due, and then comes the cut."""
@@ -54,7 +53,7 @@ class LetterTerms:
             mean_square += Q * surprisal * surprisal * size
             sum_of_surprisals += surprisal * size
         self.H = H
-        self.L_minus_H = self.L_in_bits * _LN2 - H
+        self.L_minus_H = self.L_in_bits * LOG_OF_2 - H
         self.variance = (mean_square - H * H).at_least(0)
         """That of a letter's surprisal. It only guides searches."""
         self.uniform_cost = self._uniform_cost(sum_of_surprisals)
@@ -143,7 +142,7 @@ class RangeBound:
         # This is b without its log2 v, which `_mean` adds.
         b = self.terms.L_in_bits + (bits + self.guard_bits + 1)
         c = self.tail_scale(bits)
-        least = _LN2 * c + L_minus_H.at_most(L_minus_H * self.n)  # of c + r (L - H), over r
+        least = LOG_OF_2 * c + L_minus_H.at_most(L_minus_H * self.n)  # of c + r (L - H), over r
         switch_chance = _ONE
         if least > 0:
             switch_chance = (self._mean("ramp", b + c) / least).at_most(1)
@@ -157,7 +156,7 @@ class RangeBound:
 
         cap(u) is min(1, e^u), and ramp(u) is max(0, u).
         """
-        mean = upper_mean(self.steps.target, self.n, f, _LN2 * bits + self.log_v)
+        mean = upper_mean(self.steps.target, self.n, f, LOG_OF_2 * bits + self.log_v)
         return mean.upper() * self.log_v.exp()
 
     # The rest only chooses c and guides searches. The bound holds whatever it gives.
@@ -167,9 +166,9 @@ class RangeBound:
 
         For a Gaussian S that is the variance over the gap to the mean, and at most the deviation.
         """
-        variance = self.terms.variance * self.n / _LN2.power(2)
+        variance = self.terms.variance * self.n / LOG_OF_2.power(2)
         deviation = math.isqrt(whole_part(variance.upper()))
-        gap = whole_part(self.terms.H * self.n / _LN2) - bits
+        gap = whole_part(self.terms.H * self.n / LOG_OF_2) - bits
         return max(_LEAST_TAIL_SCALE, whole_part(variance) // max(gap, deviation, 1))
 
     def bits_near(self, goal: Real, nats: Callable[[int], Real], most: int) -> int:
@@ -179,7 +178,7 @@ class RangeBound:
         """
         depth = (-goal.log()).at_least(0)
         gap = (self.terms.variance * self.n * 2 * depth).sqrt()  # exp(-gap^2 / (2 n V)) = goal
-        bits = whole_part((self.terms.H * self.n - gap) / _LN2)
+        bits = whole_part((self.terms.H * self.n - gap) / LOG_OF_2)
         for _ in range(_NEWTON_STEPS):
             bits = min(max(bits, 1), most)
             log_ratio = (goal / nats(bits).upper()).log()

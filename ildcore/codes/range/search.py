@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from ..._kernels.arithmetic.reals import real
 from ...limits import MAX_N
-from ...measures.interval import PRECISION, whole_part
+from ...measures.interval import LOG_OF_2, PRECISION, whole_part
 from ...targets.base import BaseTarget
 from ...targets.iid import Target
 from ..common.base import Code
@@ -34,7 +34,7 @@ def length_near(target: BaseTarget, bits: int, budget: mpq) -> int:
     half_z_squared = inverse_tail.log().at_least(0)
     # With h = z sqrt(V) / 2, the equation is H n - 2 h sqrt(n) - bits ln 2 = 0, in nats.
     h = (terms.variance * half_z_squared / 2).sqrt()
-    discriminant = h * h + terms.H * real(2, PRECISION).log() * bits
+    discriminant = h * h + terms.H * LOG_OF_2 * bits
     root_of_n = (h + discriminant.sqrt()) / terms.H
     return whole_part(root_of_n.power(2).at_most(MAX_N))
 

@@ -20,13 +20,11 @@ from ..._support.progress import working
 from ...errors import LimitError
 from ...limits import MAX_CHAIN_LIMIT_WORK
 from ...targets.automaton import Automaton
-from ..interval import PRECISION, ZERO, Interval, exact, in_bits, whole_part
+from ..interval import LOG_OF_2, PRECISION, ZERO, Interval, exact, in_bits, whole_part
 from ..spectrum.optimize import concave_maximum
 from .dual import Dual
 from .likeliest import least_surprisal, limit_of_one_word
 from .passes import BinPasses
-
-_LN2 = real(2, PRECISION).log()
 
 _DISTANCES = [mantissa * 2.0**power for power in range(-20, 0) for mantissa in range(16, 32)]
 """From 2^-16 up to 16, with sixteen to an octave."""
@@ -108,7 +106,7 @@ class ChainLimit:
 
     def bits_of_words(self) -> int:
         """The most bits for which there are enough words."""
-        bits = whole_part((self._log_sum(0.0) / _LN2).upper())
+        bits = whole_part((self._log_sum(0.0) / LOG_OF_2).upper())
         return bits - 1 if self.exceeds_words(1 << bits) else bits
 
     @working("finding the limit")
@@ -122,7 +120,7 @@ class ChainLimit:
     @working("finding the limit")
     def most_bits(self, budget: mpq) -> int:
         """A number of bits past which the limit is proven to exceed the budget, given in bits."""
-        nats = real(budget.numerator, PRECISION) / budget.denominator * _LN2
+        nats = real(budget.numerator, PRECISION) / budget.denominator * LOG_OF_2
 
         def may_meet(bits: int) -> bool:
             return not self._lower_end(exact(1, bits)) > nats
@@ -147,7 +145,7 @@ class ChainLimit:
         # For t < 1, `log_K` gives minus ln K. So on either side of 1 the best t makes it largest.
         choices = range(_ABOVE_ONE, len(_TILTS)) if is_small else range(_ABOVE_ONE)
         best = log_K(self._tilt_of_least(lambda t: -log_K(t), choices))
-        return whole_part((best if is_small else -best) / _LN2)
+        return whole_part((best if is_small else -best) / LOG_OF_2)
 
     def _lower_end(self, K: Real) -> Real:
         """The limit of the merged words, in nats, or that of the likeliest word if it is more."""

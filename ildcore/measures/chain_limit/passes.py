@@ -15,7 +15,7 @@ from ..._kernels.arithmetic.reals import Real, real
 from ..._kernels.spectrum.bins import Bins, EdgeMoves
 from ..._support.frozen import lazy
 from ...targets.automaton import Automaton, offsets_of
-from ..interval import PRECISION, exact, whole_part
+from ..interval import LOG_OF_2, exact, whole_part
 
 _FACTOR_PRECISION = 256  # phi loses 24 bits to cancellation, and a factor may be near `_NEGLIGIBLE`
 _NEGLIGIBLE = exact(1, -100)  # a smaller part of a split is dropped, and the kernel bounds it
@@ -27,8 +27,6 @@ ROUNDINGS_A_LETTER = 8
 """Those of a bin or a rest in one letter, besides two for each edge into its state."""
 _FAINT_EDGE = 2.0**-44
 """At least the fraction that the kernel adds to a sum over all words, for an edge that it drops."""
-
-_LN2 = real(2, PRECISION).log()
 
 
 class Move(NamedTuple):
@@ -138,7 +136,7 @@ class BinPasses:
         assert bins  # it has no rows that could run out of room
         *_, rest, exponent = bins.first_row()
         dropping = _within(exact(_FAINT_EDGE) * self._additions)
-        return (exact(rest) * self.rounding * dropping).log() + _LN2 * exponent
+        return (exact(rest) * self.rounding * dropping).log() + LOG_OF_2 * exponent
 
     def histogram(self, t: Real, delta: Real, capacity: int, is_merging: bool) -> Histogram | None:
         """The bins after n letters, or None if at some letter they are more than `capacity`."""

@@ -21,14 +21,12 @@ from ..._support.monotone import count_true
 from ...limits import MAX_PROBABILITY_BITS
 from ...targets.iid import Target
 from ..excess import excess
-from ..interval import INFINITE, PRECISION, Interval, exact, in_bits, whole_part
+from ..interval import INFINITE, LOG_OF_2, PRECISION, Interval, exact, in_bits, whole_part
 from .functions import LIMIT, LIMIT_COMPLEMENT, SURPLUS, SURPLUS_COMPLEMENT, Function
 from .means import BRISK, COARSE, FINE, is_mostly_negative, mean
 from .optimize import concave_maximum, middle, root
 from .saddlepoint import Scaled, estimate
 from .surprisal import Spectrum, rough
-
-_LN2 = exact(2).log()
 
 # The lift is searched to within so many nats, first by estimates and then by coarse enclosures.
 _TOLERANCE_OF_ESTIMATES = 0.05
@@ -62,7 +60,7 @@ def bits_of_strings(letters: int, n: int) -> int:
     """The most bits for which there are enough strings."""
     if letters.bit_count() == 1:
         return n * (letters.bit_length() - 1)
-    bits = whole_part((log_of(letters) * n / _LN2).upper())
+    bits = whole_part((log_of(letters) * n / LOG_OF_2).upper())
     if exceeds_strings(letters, n, 1 << bits):  # the upper end passed a whole number
         return bits - 1
     return bits
@@ -172,7 +170,7 @@ def _guess_bits(spectrum: Spectrum, budget: Real) -> int:
     )
     w = exact(whole_w)
     log_K = w - exact(lift_at(w + 1)) - spectrum.top(exact(0))
-    return whole_part(log_K / _LN2)
+    return whole_part(log_K / LOG_OF_2)
 
 
 def most_bits(target: Target, n: int, budget: mpq) -> int:
@@ -184,10 +182,10 @@ def most_bits(target: Target, n: int, budget: mpq) -> int:
     most = bits_of_strings(target.support_size, n)
     if spectrum.letters.groups == 1:
         return most
-    nats = real(budget.numerator, PRECISION) / budget.denominator * _LN2
+    nats = real(budget.numerator, PRECISION) / budget.denominator * LOG_OF_2
 
     def may_meet(bits: int) -> bool:
-        top = spectrum.top(_LN2 * bits)
+        top = spectrum.top(LOG_OF_2 * bits)
         if not top > 0:
             return True
         if budget == 0:  # a string is more likely than 1 / K, so the limit is positive
