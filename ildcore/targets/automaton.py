@@ -122,6 +122,11 @@ class Automaton(Frozen):
         return np.diff(self.offsets)
 
     @lazy
+    def branching(self) -> int:
+        """The most edges of any state."""
+        return int(self.degrees.max())
+
+    @lazy
     def tails(self) -> Indices:
         """The state that each edge leaves."""
         return np.repeat(np.arange(self.states, dtype=np.int32), self.degrees)

@@ -6,7 +6,6 @@ reaches it if each edge is weighted by the number of long walks that go on from 
 People rebuild their codes from the same call, so the results must stay the same, bit for bit.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from .._support.arrays import Floats, Indices
 from ..errors import ILDError
 from .automaton import Automaton, Weights, offsets_of
 from .growth import Growth, WalkCounts, ones
-from .long_run import closed_classes
+from .long_run import closed_classes, edges_by_component
 
 _TIE = 2.0**-34  # bits a letter; components whose capacities are this close count as equal
 
@@ -120,24 +119,12 @@ def _capacities_and_counts(chain: Automaton) -> tuple[Floats, WalkCounts]:
     capacities = np.where(inner_degrees > 0, log2(np.maximum(inner_degrees, 1)), -np.inf)
     counts = ones(chain.states)
 
-    for edges in _edges_by_component(chain, labels, is_inner):
+    for edges in edges_by_component(chain, labels, is_inner):
         states, tails = np.unique(chain.tails[edges], return_inverse=True)
         heads = np.searchsorted(states, chain.heads[edges])
         growth = Growth(tails.astype(np.int32), heads.astype(np.int32))
         counts[states], capacities[states] = growth.counts_and_capacity()
     return capacities, counts
-
-
-def _edges_by_component(
-    chain: Automaton, labels: Indices, is_inner: NDArray[np.bool_]
-) -> Iterator[NDArray[np.intp]]:
-    """The inner edges of each component of several states."""
-    has_company = np.bincount(labels)[labels] > 1
-    edges = np.flatnonzero(is_inner & has_company[chain.tails])
-    edges = edges[np.argsort(labels[chain.tails[edges]], kind="stable")]
-    borders = 1 + np.flatnonzero(np.diff(labels[chain.tails[edges]]))
-    if len(edges):
-        yield from np.split(edges, borders)
 
 
 def _as_weights(counts: WalkCounts, offsets: Indices) -> Weights:

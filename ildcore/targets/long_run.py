@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import gmpy2
 import numpy as np
+from numpy.typing import NDArray
 
 from .._kernels.automata import graph
 from .._support.arrays import Floats, Indices
@@ -48,7 +49,8 @@ def entropy_rate(chain: Automaton) -> float:
         labels = closed_classes(chain.tails, chain.heads, chain.states)
         rates = entropies.copy()  # at each label, the rate of its class
         with gmpy2.context(precision=elimination.PRECISION):
-            for closed in _classes_of_several_states(chain, labels):
+            for own in edges_by_component(chain, labels, labels[chain.tails] != _TRANSIENT):
+                closed = ClosedClass(chain.tails[own], chain.heads[own], chain.weights[own])
                 label = labels[closed.states[0]]
                 rates[label] = float(closed.mean(entropies[closed.states]))
             return _mean_at_the_end(chain, labels, rates)
@@ -59,14 +61,16 @@ def entropy_rate(chain: Automaton) -> float:
         ) from None
 
 
-def _classes_of_several_states(chain: Automaton, labels: Indices) -> Iterator[ClosedClass]:
-    """The closed classes of more than one state."""
-    edges = np.flatnonzero(labels[chain.tails] != _TRANSIENT).astype(np.int32)
+def edges_by_component(
+    chain: Automaton, labels: Indices, is_inner: NDArray[np.bool_]
+) -> Iterator[Indices]:
+    """The inner edges of each component of several states. Some edge must be an inner one."""
+    edges = np.flatnonzero(is_inner).astype(np.int32)
     edges = edges[np.argsort(labels[chain.tails[edges]], kind="stable")]
     borders = 1 + np.flatnonzero(np.diff(labels[chain.tails[edges]]))
     for own in np.split(edges, borders):
         if chain.tails[own[0]] != chain.tails[own[-1]]:
-            yield ClosedClass(chain.tails[own], chain.heads[own], chain.weights[own])
+            yield own
 
 
 def _mean_at_the_end(chain: Automaton, labels: Indices, rates: Floats) -> float:

@@ -287,7 +287,7 @@ class MarkovTarget(BaseTarget):
 
     @lazy
     def branching(self) -> int:
-        return int(self.automaton.degrees.max())
+        return self.automaton.branching
 
     @property
     def stored(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._support.arrays import EXACT_IN_DOUBLE, Indices
 from .._support.warning import warn
 from ..errors import ILDError, LimitError
-from .automaton import Automaton, Weights, as_weights, check_edge_count
+from .automaton import Automaton, Weights, as_weights, check_edge_count, offsets_of
 from .iid import Pmf, weights_of
 from .labels import letters_of_start
 from .long_run import closed_classes, stationary
@@ -173,7 +173,7 @@ def _stationary_start(edges: _Edges, size: int) -> Weights:
     """The weight of each first letter under the stationary law, which must be unique."""
     tails, heads, weights = edges
     class_of = closed_classes(tails, heads, size)
-    degrees = np.diff(np.searchsorted(tails, np.arange(size + 1)))
+    degrees = np.diff(offsets_of(tails, size))
     has_edges = degrees > 0  # a row of zeros is a closed class too, but not one to start in
     closed = np.unique(class_of[has_edges & (class_of >= 0)])
     if len(closed) == 0:  # any start reaches a row of zeros, which the automaton will name

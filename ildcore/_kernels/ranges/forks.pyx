@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 
 import numpy as np
 
+from .edges cimport degree_of
 from .step cimport BYTE_LETTERS
 
 cdef enum:
@@ -21,7 +22,7 @@ cdef void fill(Fork* fork, const Rows* rows, const Edge* last, const Fork* forks
     """Set the fork to which the edge `last` leads. Missing edges repeat the state's last one."""
     cdef const Edge* row = row_after(rows, last)
     cdef size_t first = rows.offsets[state_of(row)]
-    cdef size_t degree = rows.offsets[state_of(row) + 1] - first
+    cdef size_t degree = degree_of(rows, row)
     cdef size_t i
     for i in range(FORK_EDGES - 1):
         fork.up_to[i] = row[min(i, degree - 1)].up_to

@@ -55,7 +55,7 @@ class Counts:
 
     def __init__(self, shares: Shares, n: int, period: int | None = None) -> None:
         chain = shares.chain
-        widest = int(chain.degrees.max())
+        widest = chain.branching
         if n * widest > MAX_STEERING_WORK:
             raise LimitError(
                 f"n times the {widest:,} edges of the widest state is past the limit of "

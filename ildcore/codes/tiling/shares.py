@@ -83,7 +83,7 @@ class Shares:
     def forks(self) -> ForkTable | None:
         """The encoder's quicker table, if the states have few enough edges for one."""
         chain = self.chain
-        if not has_forks(chain.alphabet_size, int(chain.degrees.max()), len(chain.heads)):
+        if not has_forks(chain.alphabet_size, chain.branching, len(chain.heads)):
             return None
         return ForkTable(self.for_encoder, chain.letters, chain.heads)
 
@@ -97,7 +97,7 @@ class Shares:
 
         rho = (m - 1) d^2 (1 / q_min + m^2), where no state has more than m edges.
         """
-        m = int(self.chain.degrees.max())
+        m = self.chain.branching
         d = real(PIECE_ERROR, PRECISION, -self.precision)
         q_min = real(int(self.of_edges.min()) + CUT_ERROR, PRECISION, -self.precision)
         return d.power(2) * (1 / q_min + m**2) * (m - 1)
