@@ -53,6 +53,13 @@ def messages(n: int, letters: int, bits: Any, K: Any, rate: Any) -> int:
     return int(K)
 
 
+def is_named_size(K: Any, word: str) -> bool:
+    """Whether K is the word that a constructor takes for a size. Any other text is refused."""
+    if isinstance(K, str) and word != K:
+        raise ILDError(f'K is {show(K)}; give an integer or "{word}"')
+    return isinstance(K, str)
+
+
 def message_bits(K: int, call: str) -> int:
     """log2 K, for the calls that take messages as bits."""
     if K == 1 or K.bit_count() > 1:

@@ -20,7 +20,7 @@ from ...targets.markov import AnyPmf, MarkovTarget, TargetT, as_any_target, auto
 from ..common import description
 from ..common.base import Code
 from ..common.blocks import CompiledBlocks
-from ..common.size import check_carries_bits
+from ..common.size import check_carries_bits, is_named_size
 from ..tiling.intervals import letter_frequencies
 from ..tiling.size import BLOCKS_TOGETHER, EXTRA_RANDOM_BITS, FIXED_FOOTPRINT, power_of_two
 from .bound import MarkovBound
@@ -125,9 +125,7 @@ class MarkovCode(Code[TargetT]):
         n = block_length(n)
         check_carries_bits(target.branching)
         self._set(target=target, n=n, counts=counts_of(automaton_of(target), n))
-        if isinstance(K, str):
-            if K != "max":
-                raise ILDError(f'K is {show(K)}; give an integer or "max"')
+        if is_named_size(K, "max"):
             K = 1 << self._most_bits()
         self._set(K=power_of_two(n, target.branching, bits, K, rate, self._check_room))
 

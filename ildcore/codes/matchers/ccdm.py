@@ -22,7 +22,7 @@ from ...targets.iid import Numbers, Pmf, Target, as_target, check_weight_size
 from ..common import description
 from ..common.blocks import CompiledBlocks
 from ..common.description import STANDARD, Field, Schema
-from ..common.size import check_enough, messages
+from ..common.size import check_enough, is_named_size, messages
 from . import divergence
 from .base import Matcher, check_letters_in_use
 from .least_energy import least_energy, most_even
@@ -173,9 +173,7 @@ class CCDM(Matcher):
         groups, counts = groups_in_use(target, composition, merge_equal)
         grouping = Grouping(n, len(target), groups, counts)
         size = grouping.size(counts)
-        if isinstance(K, str):
-            if K != "max":
-                raise ILDError(f'K is {show(K)}; give an integer or "max"')
+        if is_named_size(K, "max"):
             K = size
         elif bits is None and K is None and rate is None:
             bits = size.bit_length() - 1

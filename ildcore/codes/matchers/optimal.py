@@ -10,13 +10,11 @@ from ..._support.arrays import Floats
 from ..._support.floats import log2, ratio
 from ..._support.integers import block_length
 from ..._support.rationals import Number
-from ..._support.showing import show
 from ...classes.table import ClassTable, table_of
-from ...errors import ILDError
 from ...measures.interval import Interval
 from ...targets.iid import Pmf, as_target
 from ..common.blocks import CompiledBlocks
-from ..common.size import messages
+from ..common.size import is_named_size, messages
 from . import prefixes
 from .base import Matcher
 
@@ -73,9 +71,8 @@ class OptimalDM(Matcher):
         rate: Number | None = None,
     ) -> None:
         target, n = as_target(pmf), block_length(n)
-        if isinstance(K, str) and K != "best":
-            raise ILDError(f'K is {show(K)}; give an integer or "best"')
-        has_size = bits is not None or rate is not None or not isinstance(K, str | None)
+        has_K = K is not None and not is_named_size(K, "best")
+        has_size = has_K or bits is not None or rate is not None
         if not has_size:
             table = table_of(target, n)
             K = prefixes.best_prefix(table, powers_of_two=K is None)
