@@ -7,6 +7,7 @@ import gmpy2
 import pytest
 from chains import BURSTS, law_of_strings, random_edges
 from gmpy2 import mpfr, mpq
+from marks import seeds
 
 from ildcore import ILDError, LimitError, MarkovCode, MarkovTarget, bounds, design
 from ildcore._kernels.arithmetic.reals import real
@@ -47,12 +48,7 @@ def small_chain(seed):
     return MarkovTarget.from_edges(edges, 0), n, list(law_of_strings(edges, n).values()), rng
 
 
-def seeds(quick, all):
-    marks = [[] if seed < quick else [pytest.mark.thorough] for seed in range(all)]
-    return [pytest.param(seed, marks=mark) for seed, mark in enumerate(marks)]
-
-
-@pytest.mark.parametrize("batch", seeds(1, 15))
+@pytest.mark.parametrize("batch", seeds(15, quick=1))
 def test_the_exact_limit_lies_in_the_interval(batch):
     for seed in range(20 * batch, 20 * batch + 20):
         target, n, probabilities, rng = small_chain(seed)
@@ -66,7 +62,7 @@ def test_the_exact_limit_lies_in_the_interval(batch):
             bounds.limit(target, n, words + 1)
 
 
-@pytest.mark.parametrize("batch", seeds(1, 4))
+@pytest.mark.parametrize("batch", seeds(4, quick=1))
 def test_any_tilt_and_any_bins_give_true_ends(batch):
     """With a poor tilt much is dropped, so this holds the bounds on the rest to account."""
     for seed in range(1000 + 25 * batch, 1025 + 25 * batch):

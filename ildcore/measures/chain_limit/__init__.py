@@ -5,7 +5,7 @@ bin can only lower the limit, and splitting a word between two bins can only rai
 
 - `passes` follows the chain through n letters, in either way.
 - `dual` finds the limit of the bins that a pass leaves.
-- `likeliest` finds a lower end from one word, where the bins give none.
+- `likeliest` finds a second lower end, from one word alone.
 - `limit` chooses the tilt and the width of the bins, and joins the two ends.
 """
 
